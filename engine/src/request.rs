@@ -14,6 +14,7 @@ pub struct Request {
     now: Time,
     context: Context,
     tuples: Vec<(Tuple, GrantTerms)>,
+    needs_every_parameter: bool,
 }
 
 impl Request {
@@ -23,7 +24,7 @@ impl Request {
     /// A request with no context and no contextual tuple. `now` only decides which grants have
     /// expired: a condition reads the time from the context, like any other value.
     pub fn at(now: Time) -> Self {
-        Self { now, context: Context::EMPTY, tuples: Vec::new() }
+        Self { now, context: Context::EMPTY, tuples: Vec::new(), needs_every_parameter: false }
     }
 
     /// Sets the values that conditions read where a grant has none of its own.
@@ -40,12 +41,22 @@ impl Request {
         self
     }
 
+    /// Fails where OpenFGA does. A condition that lacks a parameter is unknown even if the others
+    /// decide it, and a list of subjects fails on any unknown condition on its way. That can turn an
+    /// answer into an error, and never into another answer.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn needing_every_parameter(self) -> Self {
+        Self { needs_every_parameter: true, ..self }
+    }
+
     pub(crate) fn tuples(&self) -> &[(Tuple, GrantTerms)] {
         &self.tuples
     }
 
     pub(crate) fn environment(&self) -> Environment<'_> {
-        Environment { now: self.now, context: &self.context }
+        let Self { now, ref context, needs_every_parameter, .. } = *self;
+        Environment { now, context, needs_every_parameter }
     }
 }
 

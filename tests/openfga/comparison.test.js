@@ -40,7 +40,7 @@ for (const [name, requests] of Object.entries(SUITES)) {
       const [theirs, ours, atEdge] = await Promise.all(sides.map((side) => ask(side, request)));
       const fault =
         findFault(request, theirs, ours) ||
-        (!isDeepStrictEqual(atEdge, ours) && "the edge differs");
+        (!request.skipsEdge && !isDeepStrictEqual(atEdge, ours) && "the edge differs");
       if (fault) faults.push({ fault, request, theirs, ours, atEdge });
     }
     assert.equal(faults.length, 0, faults.map((it) => JSON.stringify(it)).join("\n"));

@@ -91,7 +91,8 @@ export const stores = [
   ...[{}, { name: "ab" }, { name: "é".repeat(5) }, { name: 1 }, "{"].map((body) =>
     request("POST", "/stores", body),
   ),
-  request("GET", "/nothing"),
+  // The edge serves Keto's API too, and answers a path of neither as Keto does.
+  { ...request("GET", "/nothing"), skipsEdge: true },
   get("/nothing"),
   { ...check(INES), key: "" },
   { ...check(INES), key: "wrong" },

@@ -4,6 +4,7 @@
 //! may be logged, since a context may hold secrets.
 
 use std::fmt;
+use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
 use stile_engine::{Context, Request, Subject, Time, Tuple};
@@ -23,6 +24,9 @@ pub struct Circumstances {
     /// Grants that count for this question alone.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub contextual_tuples: Vec<Grant>,
+    /// A condition must have all its parameters, as in OpenFGA, whose API alone sets this.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub needs_every_parameter: bool,
 }
 
 /// One check, alone or in a batch.
@@ -46,21 +50,21 @@ pub struct Batch<S = String> {
 }
 
 impl Circumstances {
-    /// Whether there is neither a context nor a contextual tuple.
+    /// Whether a question means the same without it.
     pub fn is_empty(&self) -> bool {
-        self.context.is_empty() && self.contextual_tuples.is_empty()
+        self.context.is_empty() && self.contextual_tuples.is_empty() && !self.needs_every_parameter
     }
 
     /// The engine's request. It allocates nothing if there is no contextual tuple.
     pub fn at(&self, now: Time) -> Request {
-        self.add_tuples(Request::at(now).with_context(self.context.clone()))
+        self.add_to(Request::at(now).with_context(self.context.clone()))
     }
 
     /// The engine's request for an entry of a batch that has `shared`. The tuples of both count,
     /// and where both contexts name a parameter the entry's value does.
     pub fn within(&self, shared: &Self, now: Time) -> Request {
         let context = shared.context.overridden_by(&self.context);
-        self.add_tuples(shared.at(now).with_context(context))
+        self.add_to(shared.at(now).with_context(context))
     }
 
     /// About the memory that it takes, which is also a measure of the work to prepare for it.
@@ -84,7 +88,9 @@ impl Circumstances {
         self.contextual_tuples.iter().try_for_each(|grant| limits.admit_grant(grant))
     }
 
-    fn add_tuples(&self, request: Request) -> Request {
+    fn add_to(&self, request: Request) -> Request {
+        let request =
+            if self.needs_every_parameter { request.needing_every_parameter() } else { request };
         let grants = self.contextual_tuples.iter().cloned();
         grants.fold(request, |request, Grant { tuple, terms }| request.with_tuple(tuple, terms))
     }

@@ -116,6 +116,26 @@ impl Program {
         outcome.map_err(|fault| self.failure(fault))
     }
 
+    /// Fails if a parameter has no value, whether or not the result would depend on it. It also fails
+    /// if the grant has a value for a parameter that is gone, since OpenFGA counts no such grant.
+    pub(crate) fn require_every_parameter(
+        &self,
+        stored: &Context,
+        asked: &Context,
+        budget: &mut usize,
+    ) -> Result<(), Failure> {
+        *budget = budget.checked_sub(self.parameters.len()).ok_or(Failure::OverBudget)?;
+        let is_declared = |name: &str| self.parameters.iter().any(|it| it.name == name);
+        if let Some((name, _)) = stored.fields().iter().find(|(name, _)| !is_declared(name)) {
+            let cause = format!("a grant has a value for {}, which is no parameter", Quoted(name));
+            return Err(Failure::Invalid(cause));
+        }
+        let missing =
+            self.parameters.iter().filter(|it| argument(&it.name, stored, asked).is_none());
+        let missing: Vec<_> = missing.map(|parameter| parameter.name.clone()).collect();
+        if missing.is_empty() { Ok(()) } else { Err(Failure::Missing(missing)) }
+    }
+
     /// The value that an evaluation sees for each parameter that has one.
     pub(crate) fn values(&self, stored: &Context, asked: &Context) -> Context {
         let names = self.parameters.iter().map(|parameter| parameter.name.as_str());

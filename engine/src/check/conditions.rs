@@ -7,8 +7,8 @@ use alloc::format;
 
 use super::scratch::Gate;
 use super::search::{InitialState, Search};
-use super::{CheckError, Goal, GraphView, Truth, Unknown};
-use crate::cel::Failure;
+use super::{CheckError, Environment, Goal, GraphView, Truth, Unknown};
+use crate::cel::{Failure, Program};
 use crate::context::Context;
 use crate::diagnostics::Quoted;
 use crate::engine::Engine;
@@ -19,6 +19,21 @@ use crate::rules::{InForce, Predicate, RuleId};
 /// What each evaluation adds to the budget that a search's conditions share. A list may evaluate
 /// any number of cheap ones, but a large context cannot multiply its work.
 const STEPS_PER_EVALUATION: usize = 256;
+
+impl Environment<'_> {
+    #[inline]
+    pub(super) fn evaluate(
+        self,
+        program: &Program,
+        stored: &Context,
+        budget: &mut usize,
+    ) -> Result<bool, Failure> {
+        if self.needs_every_parameter {
+            program.require_every_parameter(stored, self.context, budget)?;
+        }
+        program.evaluate(stored, self.context, budget)
+    }
+}
 
 impl<'a, V: GraphView> Search<'a, V> {
     /// Whether a stored tuple counts now.
@@ -59,7 +74,7 @@ impl<'a, V: GraphView> Search<'a, V> {
         self.condition_budget = self.condition_budget.saturating_add(STEPS_PER_EVALUATION);
         let allowance = self.engine.budget.saturating_sub(self.steps).min(self.condition_budget);
         let mut left = allowance;
-        let outcome = program.evaluate(stored, self.environment.context, &mut left);
+        let outcome = self.environment.evaluate(program, stored, &mut left);
         self.steps += allowance - left;
         self.condition_budget -= allowance - left;
         outcome.map_err(|failure| match failure {

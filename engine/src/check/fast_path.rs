@@ -142,7 +142,7 @@ impl Engine {
         rules: &Rules,
         guard: RuleId,
         tuple_key: TupleKey,
-        Environment { now, context }: Environment<'_>,
+        environment: Environment<'_>,
         steps_left: &mut usize,
     ) -> Option<bool> {
         let rule = match rules[guard].body {
@@ -154,11 +154,11 @@ impl Engine {
         };
         for grant in self.graph.grants(tuple_key) {
             *steps_left = steps_left.checked_sub(1)?;
-            if now.has_reached(grant.expires_at) {
+            if environment.now.has_reached(grant.expires_at) {
                 continue;
             }
             let Some(condition) = condition else { return Some(true) };
-            if condition.program.as_ref()?.evaluate(&grant.context, context, steps_left).ok()? {
+            if environment.evaluate(condition.program.as_ref()?, &grant.context, steps_left).ok()? {
                 return Some(true);
             }
         }

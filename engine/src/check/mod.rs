@@ -106,12 +106,14 @@ pub enum CheckError {
 pub(crate) struct Environment<'a> {
     pub(crate) now: Time,
     pub(crate) context: &'a Context,
+    /// See [`Request::needing_every_parameter`](crate::Request::needing_every_parameter).
+    pub(crate) needs_every_parameter: bool,
 }
 
 impl From<Time> for Environment<'_> {
     fn from(now: Time) -> Self {
         static EMPTY: Context = Context::EMPTY;
-        Self { now, context: &EMPTY }
+        Self { now, context: &EMPTY, needs_every_parameter: false }
     }
 }
 

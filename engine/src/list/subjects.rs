@@ -126,6 +126,9 @@ impl Engine {
     ) -> Result<Found, CheckError> {
         let namespace = namespace.map(|it| self.require_namespace(it)).transpose()?;
         let Some(root) = self.goal(set)? else { return Ok(Found::default()) };
+        if environment.needs_every_parameter {
+            self.evaluate_conditions_beneath(root, environment, scratch)?;
+        }
         let relation = self.graph.vocabulary.name(relation);
         let is_wanted = |kind: Kind| {
             Some(kind.relation) == relation && namespace.is_none_or(|it| it == kind.namespace)

@@ -140,8 +140,15 @@ impl<'a> Plan<'a> {
                 self.change(changes)
             }
             Write::Strict(write) => {
-                if !write.is_admitted {
-                    self.admit(write.changes.iter().filter(|it| it.action == Action::Insert))?;
+                match write.admitted {
+                    // The write would miss the tuples that moved, and its own would stay behind.
+                    Some((id, at)) if self.state.model_source().renamed_at > Some(at.sequence) => {
+                        return Err(StoreError::RenamedSince(id));
+                    }
+                    Some(_) => {}
+                    None => {
+                        self.admit(write.changes.iter().filter(|it| it.action == Action::Insert))?
+                    }
                 }
                 write.judge(|tuple| self.grants_of(tuple))?;
                 self.change(write.changes)

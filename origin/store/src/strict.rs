@@ -2,7 +2,7 @@
 
 use stile_base::clock;
 use stile_engine::{GrantTerms, Tuple};
-use stile_wire::{Action, Change, Grant};
+use stile_wire::{Action, Change, Grant, ModelId, Revision};
 
 use crate::error::StoreError;
 
@@ -13,8 +13,9 @@ pub struct StrictWrite {
     pub on_duplicate: OnDuplicate,
     /// Whether it is an error to delete what is not stored.
     pub refuses_missing: bool,
-    /// Whether some version of the model has admitted the inserts. If not, the one in force must.
-    pub is_admitted: bool,
+    /// The version of the model that has admitted the inserts, and the revision at which it did. With
+    /// none, the one in force must.
+    pub admitted: Option<(ModelId, Revision)>,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

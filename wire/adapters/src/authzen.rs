@@ -207,7 +207,7 @@ impl<'a> Parts<'a> {
                     context.overridden_by(&read_context(json.get(), limits)?.prefixed(prefix));
             }
         }
-        Ok(Circumstances { context, contextual_tuples: Vec::new() })
+        Ok(Circumstances { context, ..Circumstances::default() })
     }
 
     /// The length of the JSON that its context is made of.

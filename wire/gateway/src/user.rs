@@ -93,7 +93,7 @@ impl User {
         }
         let context =
             Context::deserialize(Value::Object(fixed)).map_err(|_| unusable("context"))?;
-        let circumstances = Circumstances { context, contextual_tuples: Vec::new() };
+        let circumstances = Circumstances { context, ..Circumstances::default() };
         Ok(Self { subject, circumstances, now, client_ip, validity: None })
     }
 

@@ -53,7 +53,7 @@ impl Engine {
 
     pub(crate) fn personal_piece_in<'a>(
         &'a self,
-        Environment { now, context }: Environment<'a>,
+        Environment { now, context, .. }: Environment<'a>,
         subject: Subject<&'a str>,
         objects: impl IntoIterator<Item = (&'a str, &'a str)>,
         may_follow: impl FnMut(Tuple<&str>) -> bool,
@@ -187,7 +187,7 @@ impl<'a> PersonalPieceBuilder<'a> {
     where
         'a: 's,
     {
-        let environment = Environment { now, context: self.context };
+        let environment = Environment { context: self.context, ..now.into() };
         Search::new(self.engine, self.key, environment, FirstExpiry::default(), scratch)
     }
 

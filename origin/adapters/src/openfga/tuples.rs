@@ -52,6 +52,9 @@ pub(super) async fn read(Reader(call): Reader) -> Result<At<Json<Value>>, Failur
 
 pub(super) async fn changes(uri: Uri, Reader(call): Reader) -> Result<Json<Value>, Failure> {
     let query = query(&uri)?;
+    if query.integer("page_size")?.is_some_and(|size| size < 1) {
+        return Err(Code::ValidationError.because("`page_size` must be at least 1").into());
+    }
     let (paging, namespace) = (paging_in(&query)?, text_in(&query, "type"));
     let only = (!namespace.is_empty()).then(|| names::type_name(namespace)).transpose()?;
     let start = match (paging.cursor()?, text_in(&query, "start_time")) {
@@ -91,6 +94,7 @@ async fn commit(
 ) -> Result<At<Json<Value>>, Failure> {
     let Write { changes, model, ignores_missing, .. } = write;
     let store = call.tenant.store();
+    let mut admitted = None;
     match model {
         // The version that is named judges the tuples, though the one in force may not count them.
         Some(id) => {
@@ -102,16 +106,12 @@ async fn commit(
                 admission.map_err(|misfit| Refusal::invalid(format!("`{tuple}`: {misfit}")))
             };
             call.reading(|| inserts.try_for_each(admit))?;
+            admitted = Some((id, state.revision()));
         }
         None if require_model(&store.peek()).is_ok() => {}
         None => store.catch_up().await.map(|()| require_model(&store.peek()))??,
     }
-    let write = StrictWrite {
-        changes,
-        on_duplicate,
-        refuses_missing: !ignores_missing,
-        is_admitted: model.is_some(),
-    };
+    let write = StrictWrite { changes, on_duplicate, refuses_missing: !ignores_missing, admitted };
     Ok(At {
         revision: call.tenant.write_strictly(write, call.at_least).await?,
         value: Json(json!({})),

@@ -96,3 +96,32 @@ async fn batches_and_evaluations_are_answered_as_the_origin_does() {
         "validation_error",
     );
 }
+
+#[tokio::test]
+async fn a_condition_needs_all_its_parameters_in_this_api_alone() {
+    let server = with_edge(serving("memory")).args(&["--lease=60s"]).start().await;
+    let store = Fga::empty(&server).await;
+    let model = MODEL.replace("floor in floors", "floors.size() > 0 || floor == 0");
+    store.push(&model.replace("parent: [doc]", "parent: [doc, doc with office]")).await;
+    let keys = [in_office("doc:a#viewer@user:ines", &[1]), in_office("doc:b#parent@doc:c", &[1])];
+    ok(store.post("/write", json!({"writes": {"tuple_keys": keys}})).await);
+
+    let whole = json!({"context": {"floor": 1}});
+    for store in [store.clone(), store.clone().at("edge")] {
+        assert!(store.allows("doc:a#view@user:ines", whole.clone()).await);
+        let refused = store.ask("doc:a#view@user:ines", json!({})).await;
+        assert!(refused.text.contains("floor"), "{refused:?}");
+        assert_code(refused, 400, "validation_error");
+    }
+    let keto = "/relation-tuples/check/openapi?namespace=doc&object=a&relation=view\
+        &subject_set.namespace=user&subject_set.object=ines&subject_set.relation=";
+    assert_eq!(ok(store.call("read", "GET", keto).await)["allowed"], true);
+
+    // Nobody is behind this parent, so no answer hangs on its condition.
+    let mut users = json!({
+        "object": {"type": "doc", "id": "b"}, "relation": "view", "user_filters": [{"type": "user"}],
+    });
+    assert_code(store.post("/list-users", users.clone()).await, 400, "validation_error");
+    users["context"] = whole["context"].clone();
+    assert_eq!(ok(store.post("/list-users", users).await), json!({"users": []}));
+}

@@ -132,3 +132,32 @@ async fn a_version_from_before_a_rename_is_refused_since_it_would_miss_the_bans(
         );
     }
 }
+
+#[tokio::test]
+async fn a_ban_that_races_a_rename_moves_with_it_or_is_refused() {
+    let database = Database::new().await;
+    let server = serving(&database.url()).start().await;
+    let store = Fga::empty(&server).await;
+    let model = store.push(MODEL).await;
+    let many = Vec::from_iter((0..3000).map(|it| format!("doc:{it}#banned@user:ines")));
+    store.write(&Vec::from_iter(many.iter().map(String::as_str))).await;
+
+    let bans = async {
+        for written in 0.. {
+            let writes = json!({"tuple_keys": [key(&format!("doc:a#banned@user:{written}"))]});
+            let body = json!({"writes": writes, "authorization_model_id": model});
+            let reply = store.post("/write", body).await;
+            if reply.status != 200 {
+                assert_code(reply, 400, "authorization_model_not_found");
+                return written;
+            }
+        }
+        unreachable!()
+    };
+    let renamed = MODEL.replace("banned", "blocked");
+    let rename =
+        async { ok(store.put_model(&renamed, "language=fga&rename=doc.banned:blocked").await) };
+    let (written, _): (usize, _) = tokio::join!(bans, rename);
+    let keys = store.keys().await;
+    assert_eq!(keys.iter().filter(|it| it["relation"] == "blocked").count(), many.len() + written);
+}

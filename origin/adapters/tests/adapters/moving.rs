@@ -15,13 +15,12 @@ async fn an_import_keeps_ids_goes_on_after_a_failure_and_follows() {
     let original = Fga::new(&source.with_key("theirs")).await;
     let many = Vec::from_iter((0..2500).map(|it| format!("doc:{it}#viewer@user:ines")));
     original.write(&Vec::from_iter(many.iter().map(String::as_str))).await;
-    // It sorts last, and is too large for the first target.
+    // It is listed at the end, and is too large for the first target.
+    let last = original.keys().await.pop().unwrap();
+    let large = format!("{}#viewer@user:omar", last["object"].as_str().unwrap());
     let floors = Vec::from_iter(0..100);
     ok(original
-        .post(
-            "/write",
-            json!({"writes": {"tuple_keys": [in_office("doc:z#viewer@user:omar", &floors)]}}),
-        )
+        .post("/write", json!({"writes": {"tuple_keys": [in_office(&large, &floors)]}}))
         .await);
     original.write(&["team:x#member@user:stranded"]).await;
     let newest =
@@ -45,7 +44,9 @@ async fn an_import_keeps_ids_goes_on_after_a_failure_and_follows() {
     let shell = fresh().file("openfga-import.json", shell.read("openfga-import.json"));
     original.write(&["-doc:0#viewer@user:ines"]).await;
     let resumed = shell.run(&command).await;
-    assert!(resumed.stderr.contains("2 models, 502 tuples copied"), "{}", resumed.stderr);
+    let copied = resumed.stderr.split([',', '\n']).find_map(|it| it.strip_suffix(" tuples copied"));
+    let copied = copied.and_then(|count| count.trim().parse::<usize>().ok());
+    assert!(copied.is_some_and(|count| count < many.len()), "{}", resumed.stderr);
     assert_eq!(resumed.ok(), "Caught up with 1 store.\n");
 
     let copy = Fga::of(&target.in_store(original.id()));
@@ -70,8 +71,8 @@ async fn an_import_keeps_ids_goes_on_after_a_failure_and_follows() {
     let mut follow = shell.command(command.split(' ').chain(["--follow"]));
     let _following = follow.stdout(Stdio::null()).kill_on_drop(true).spawn().unwrap();
     original.push(&format!("{MODEL}\ntype folder\n  relations\n    define owner: [user]")).await;
-    original.write(&["-doc:z#viewer@user:omar", "folder:f#owner@user:ada"]).await;
-    original.write(&["doc:z#viewer@user:omar"]).await;
+    original.write(&[&format!("-{large}"), "folder:f#owner@user:ada"]).await;
+    original.write(&[&large]).await;
     let expected = original.keys().await;
     eventually("the copy has the changes", async || copy.keys().await == expected).await;
     assert_eq!(copy.models().await, original.models().await);
@@ -114,6 +115,12 @@ async fn an_export_is_a_store_file_that_means_the_same_or_is_refused() {
   - { user: 'user:ines', object: 'doc:b', context: { floor: 3 }, assertions: { view: false } }";
     let file = shell.read("store.fga.yaml");
     Shell::new().file("t.fga.yaml", file.clone() + tests).run("model test t.fga.yaml").await.ok();
+
+    store.push(&MODEL.replace(", floors: list<int>", "").replace("in floors", "> 1")).await;
+    shell.run("export store.fga.yaml").await.fails("would ignore `doc:b#viewer@user:ines`");
+    let stale = store.ask("doc:b#view@user:ines", json!({"context": {"floor": 2}})).await;
+    assert!(stale.status == 400 && stale.text.contains("is no parameter"), "{stale:?}");
+    store.push(MODEL).await;
 
     store
         .grant("doc:c#viewer@user:omar", json!({"expires_at": "2999-01-01T00:00:00Z"}))

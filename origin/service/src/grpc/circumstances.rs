@@ -72,7 +72,7 @@ fn admit_tuples(message: &[u8], number: u32) -> Result<usize, RequestError> {
 }
 
 impl From<Circumstances> for proto::Circumstances {
-    fn from(Circumstances { context, contextual_tuples }: Circumstances) -> Self {
+    fn from(Circumstances { context, contextual_tuples, .. }: Circumstances) -> Self {
         Self {
             context: if context.is_empty() { String::new() } else { context.to_string() },
             contextual_tuples: contextual_tuples.into_iter().map(Into::into).collect(),

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use serde_json::json;
 use stile_adapters_wire::openfga::{TupleKey, model_dsl};
 use stile_base::clock;
-use stile_engine::{FgaModel, GrantTerms, Model, Subject, Time, Tuple};
+use stile_engine::{FgaModel, GrantTerms, Misfit, Model, Subject, Time, Tuple};
 use stile_wire::{Grant, ModelSource};
 
 use crate::cli::output::{note, pluralize, yaml};
@@ -75,7 +75,13 @@ impl StoreFile {
     fn flush(&mut self, file: &mut impl Write) -> anyhow::Result<()> {
         let Some((tuple, mut grants)) = self.pending.take() else { return Ok(()) };
         let is_implied = tuple.subject.borrowed() == Subject::Set(tuple.set());
-        grants.retain(|terms| !is_implied && self.model.misfit_on(&tuple, terms).is_none());
+        let misfit = |terms: &GrantTerms| self.model.misfit_on(&tuple, terms);
+        // Stile counts such a grant and OpenFGA does not, and it may be a ban.
+        let mut misfits = grants.iter().filter(|it| !it.has_expired(self.now)).filter_map(misfit);
+        if let Some(misfit) = misfits.find(|it| matches!(it, Misfit::Context { .. })) {
+            bail!("OpenFGA would ignore `{tuple}`: {misfit}. Rewrite or delete it");
+        }
+        grants.retain(|terms| !is_implied && misfit(terms).is_none());
         let Some(key) = TupleKey::of_grants(tuple.borrowed(), &grants, self.now)? else {
             self.idle += 1;
             return Ok(());

@@ -116,6 +116,7 @@ pub struct BatchItem<'a> {
 }
 
 #[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct UserFilter {
     #[serde(rename = "type")]
     pub namespace: String,
@@ -306,5 +307,6 @@ fn circumstances(
     Ok(Circumstances {
         context: read_context(context, limits)?,
         contextual_tuples: keys.iter().map(grant).collect::<Result<_, _>>()?,
+        needs_every_parameter: true,
     })
 }

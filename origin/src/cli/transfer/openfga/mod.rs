@@ -65,6 +65,8 @@ impl OpenFgaFlags {
             source,
         };
         migration.round().await?;
+        // The stores that were copied first have fallen behind meanwhile.
+        migration.round().await?;
         print(format_args!("Caught up with {}.\n", pluralize(migration.copies.len(), "store")))?;
         if self.follow {
             note(
