@@ -1,19 +1,11 @@
 import { expectListed, heading, menuItem, toast } from "./support/files.js";
-import { Account, expect, expectAccessible, expectFaults, inspect, MARKUP, PHONE, test } from "./support/index.js";
+import { Account, expect, expectFaults, inspectAtBothWidths, MARKUP, test } from "./support/index.js";
 import { act, button, confirmPreviewed, dialogNamed, entry, levelOf, list, pick } from "./support/sharing.js";
 import { onDisk, panel, pick as upload } from "./support/uploads.js";
 
 async function manage(page, name, action) {
   await button(page, `Manage ${name}`).click();
   await menuItem(page, action).click();
-}
-
-async function inspectAtBothWidths(page, name) {
-  await inspect(page, name);
-  const before = page.viewportSize();
-  await page.setViewportSize(PHONE);
-  await expectAccessible(page);
-  await page.setViewportSize(before);
 }
 
 test("an administrator sets a quota, disables and offboards, and the heir takes over", async ({
@@ -39,7 +31,7 @@ test("an administrator sets a quota, disables and offboards, and the heir takes 
   await test.step("a quota stops an upload, in words that say so", async () => {
     await manage(page, "Leo", "Set quota");
     await page.getByRole("textbox", { name: "Quota in GB" }).fill("0.000001");
-    await inspect(page, "admin-quota");
+    await inspectAtBothWidths(page, "admin-quota");
     await button(page, "Save").click();
     await expect(entry(page, "Leo")).toContainText(/900 \w+ of 1 kB used/);
 
@@ -49,7 +41,7 @@ test("an administrator sets a quota, disables and offboards, and the heir takes 
     await upload(own, "Upload files", await onDisk({ "large.txt": "x".repeat(101) }));
     await expect(panel(own)).toContainText("Not enough storage: the quota has 100");
     expectFaults(faults, /^507 from /);
-    await inspect(own, "quota-reached");
+    await inspectAtBothWidths(own, "quota-reached");
     await own.close();
   });
 
@@ -68,7 +60,7 @@ test("an administrator sets a quota, disables and offboards, and the heir takes 
     await manage(page, "Leo", "Show access");
     await expect(dialogNamed(page, "Access of Leo")).toContainText("Design (owner)");
     await expect(page.getByText("Plans")).toHaveCount(0);
-    await inspect(page, "admin-access");
+    await inspectAtBothWidths(page, "admin-access");
     await page.keyboard.press("Escape");
 
     await manage(page, "Leo", "Offboard");
@@ -82,7 +74,7 @@ test("an administrator sets a quota, disables and offboards, and the heir takes 
 
     await section("Groups");
     await expect(entry(page, "Design")).toContainText("Owned by Hana");
-    await inspect(page, "admin-groups");
+    await inspectAtBothWidths(page, "admin-groups");
     await section("Activity");
     await expect(list(page, "Activity")).toContainText("Ada offboarded Leo, with Hana as heir");
     await inspectAtBothWidths(page, "admin-activity");
@@ -96,7 +88,7 @@ test("an administrator sets a quota, disables and offboards, and the heir takes 
     await inspectAtBothWidths(own, "handovers");
     await button(own, "Review their shares").click();
     await own.getByText("Select all").click();
-    await inspect(own, "handover-adopt");
+    await inspectAtBothWidths(own, "handover-adopt");
     await button(own, "Adopt 1 share").click();
     await expect(toast(own, "Adopted 1 share")).toBeVisible();
     expect(await levelOf(omar, file)).toBe("read");

@@ -1,5 +1,5 @@
 import { childNames, expectListed, heading, row } from "./support/files.js";
-import { expect, expectAccessible, inspect, MARKUP, PHONE, test } from "./support/index.js";
+import { expect, expectAccessible, inspectAtBothWidths, MARKUP, PHONE, test } from "./support/index.js";
 import { button, choose, dialogNamed, list, openSharing } from "./support/sharing.js";
 import { contentAt, onDisk, panel, pick } from "./support/uploads.js";
 
@@ -24,11 +24,11 @@ test("a link with a password shows a folder, with thumbnails, until it is delete
   const form = dialogNamed(page, "New link to “Press kit”");
   await choose(form, "Whoever has the link", "Can view");
   await form.getByLabel("Password (optional)", { exact: true }).fill("sesame");
-  await inspect(page, "link-new");
+  await inspectAtBothWidths(page, "link-new");
   await button(form, "Create link").click();
   const url = await dialog.getByRole("textbox", { name: "Your new link" }).inputValue();
   await expect(list(dialog, "Links")).toContainText("Can view, with a password");
-  await inspect(page, "link-made");
+  await inspectAtBothWidths(page, "link-made");
 
   const visitor = await openAs(null, url);
   const tryPassword = async (password) => {
@@ -37,18 +37,18 @@ test("a link with a password shows a folder, with thumbnails, until it is delete
   };
   await tryPassword("barley");
   await expect(visitor.getByText("That is not the link’s password.")).toBeVisible();
-  await inspect(visitor, "link-password");
+  await inspectAtBothWidths(visitor, "link-password");
   await tryPassword("sesame");
   await expect(heading(visitor)).toHaveText("Press kit");
   await visitor.reload();
   await expect(row(visitor, "Logo.png").locator("img")).toHaveJSProperty("naturalWidth", 384);
-  await inspect(visitor, "link-folder");
+  await inspectAtBothWidths(visitor, "link-folder");
 
   await dialog.getByRole("button", { name: "Delete the link" }).click();
   await button(page.getByRole("alertdialog", { name: "Delete this link?" }), "Delete").click();
   await expect(dialog).toContainText("No links.");
   await expect(heading(visitor)).toHaveText("This link doesn’t work");
-  await inspect(visitor, "link-dead");
+  await inspectAtBothWidths(visitor, "link-dead");
 });
 
 test("a link that edits does so in its own tab, and its holder's other tabs stay theirs", async ({ newUser, openAs }) => {
@@ -79,7 +79,7 @@ test("an upload link takes files, and shows and replaces nothing", async ({ newU
   await button(page, "Choose files").click();
   await (await chooser).setFiles(await onDisk({ "Bid.txt": "mine" }));
   await expect(panel(page)).toContainText("1 upload complete");
-  await inspect(page, "link-drop");
+  await inspectAtBothWidths(page, "link-drop");
   await expect(page.getByText("Rival.txt")).toHaveCount(0);
   expect((await childNames(ines, folder)).sort()).toEqual(["Bid (2).txt", "Bid.txt", "Rival.txt"]);
 });

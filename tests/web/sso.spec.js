@@ -1,5 +1,5 @@
 import { heading, menuItem, toast } from "./support/files.js";
-import { Account, expect, inspect, MARKUP, PASSWORD, test as base } from "./support/index.js";
+import { Account, expect, inspectAtBothWidths, MARKUP, PASSWORD, test as base } from "./support/index.js";
 import { newKey, OpenIdProvider } from "./support/provider.js";
 import { button, dialogNamed, levelOf } from "./support/sharing.js";
 
@@ -54,7 +54,7 @@ test("the provider makes accounts and keeps their groups, and no forgery gets in
   const first = await openAs(null, `${url}/trash`);
   await expect(button(first, "Sign in with Acme")).toBeVisible();
   await expect(first.getByRole("textbox")).toHaveCount(0);
-  await inspect(first, "sso-only");
+  await inspectAtBothWidths(first, "sso-only");
   await signInAs(first, "ines");
   await expect(heading(first)).toHaveText("Trash");
   const ines = await accountOf(first, url);
@@ -77,6 +77,18 @@ test("the provider makes accounts and keeps their groups, and no forgery gets in
     expect(await script.get("me")).toMatchObject({ id: omar.id, name: "Omar Haddad", groups: [{ name: MARKUP }] });
     expect([await levelOf(omar, file), await levelOf(script, file)]).toEqual(["hidden", "hidden"]);
     await expect(ines.addMember(design, `user:${omar.id}`, "read")).rejects.toThrow(/: 40[39] /);
+  });
+
+  await test.step("a managed group's owner cannot change its members, and loses it with their place", async () => {
+    const [{ id }] = (await omar.get("me")).groups;
+    await ines.patch(`admin/groups/${id}`, { owner: `user:${omar.id}` });
+    await expect(omar.addMember(id, `user:${ines.id}`, "read")).rejects.toThrow(/: 409 /);
+    await expect(omar.patch(`groups/${id}`, { owner: `user:${ines.id}` })).rejects.toThrow(/: 409 /);
+    await expect(ines.post(`groups/${design}/leave`, {})).rejects.toThrow(/: 409 /);
+    provider.people.omar = person("Omar", { groups: [] });
+    await roundTrip(page, url);
+    expect((await script.get("me")).groups).toEqual([]);
+    expect((await ines.get("admin/groups")).groups.map(({ owner }) => owner)).toEqual(["system", "system"]);
   });
 
   await test.step("each forgery is refused for its own reason", async () => {
@@ -127,7 +139,7 @@ test("an address takes over no account: its user links it", async ({ provider, d
   const page = await openAs(null, `${url}/sign-in`);
   await signInAs(page, "ines");
   await expect(page.getByRole("alert")).toContainText("An account here already has your address");
-  await inspect(page, "sso-taken");
+  await inspectAtBothWidths(page, "sso-taken");
   await page.getByRole("textbox", { name: "Email" }).fill(ines.email);
   await page.getByLabel("Password", { exact: true }).fill(PASSWORD);
   await button(page, "Sign in").click();
@@ -136,7 +148,7 @@ test("an address takes over no account: its user links it", async ({ provider, d
     await button(page, "Account: Ines").click();
     await menuItem(page, "Single sign-on").click();
     await expect(button(dialogNamed(page, "Single sign-on"), name)).toBeVisible();
-    await inspect(page, "sso-link");
+    await inspectAtBothWidths(page, "sso-link");
     await button(page, name).click();
   };
   await press("Link my account");
@@ -157,7 +169,8 @@ test("with --oidc-link-by-email, only a verified address finds its account, and 
   openAs,
 }) => {
   const url = await driveWithProvider("--open-signup", "--oidc-link-by-email");
-  const { id, email } = await Account.register(url, "Ines");
+  const earlier = await Account.register(url, "Ines");
+  const { id, email } = earlier;
   provider.people = {
     unverified: person("Eve", { email, email_verified: false }),
     ines: person("Ines", { email }),
@@ -172,5 +185,6 @@ test("with --oidc-link-by-email, only a verified address finds its account, and 
   const page = await returnOf("ines");
   await expect(heading(page)).toHaveText("My files");
   expect((await accountOf(page, url)).id).toBe(id);
+  await expect(earlier.get("me")).rejects.toThrow(/: 401 /);
   await expect((await returnOf("successor")).getByRole("alert")).toContainText("already linked to another");
 });

@@ -5,13 +5,14 @@
 use tokio::task::JoinSet;
 
 use super::error::Result;
-use super::{SharedDrive, accounts, audit, deadline, files, items, jobs, wopi, worker};
+use super::{SharedDrive, accounts, audit, deadline, files, items, jobs, links, wopi, worker};
 
 pub fn start_jobs(drive: &SharedDrive, tasks: &mut JoinSet<()>) {
     tasks.spawn(worker::run_jobs(drive.clone()));
     tasks.spawn(repeat("collect finished jobs", drive.clone(), jobs::collect_finished));
     tasks.spawn(repeat("empty the trash", drive.clone(), items::purge_expired));
     tasks.spawn(repeat("collect expired sessions", drive.clone(), accounts::collect_expired));
+    tasks.spawn(repeat("collect expired links", drive.clone(), links::collect_expired));
     tasks.spawn(repeat("trim the audit log", drive.clone(), audit::collect_expired));
     tasks.spawn(repeat("collect unused content", drive.clone(), files::collect));
     tasks.spawn(repeat("collect expired locks", drive.clone(), wopi::collect_expired));

@@ -7,7 +7,7 @@ import { startDrive } from "./drive.js";
 
 export { Account, PASSWORD } from "./account.js";
 export { startDrive } from "./drive.js";
-export { DESKTOP, expectAccessible, inspect, PHONE, screenshot } from "./looks.js";
+export { DESKTOP, expectAccessible, inspect, inspectAtBothWidths, PHONE, screenshot } from "./looks.js";
 export { expect };
 
 /** A name that would run a script, and so fail the test, if a page took it for markup. */

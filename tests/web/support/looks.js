@@ -49,3 +49,12 @@ export async function inspect(page, name) {
   await expectAccessible(page);
   await screenshot(page, name);
 }
+
+/** As `inspect`, with axe at a phone's width too. */
+export async function inspectAtBothWidths(page, name) {
+  await inspect(page, name);
+  const before = page.viewportSize();
+  await page.setViewportSize(PHONE);
+  await expectAccessible(page);
+  await page.setViewportSize(before);
+}

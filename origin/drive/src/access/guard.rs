@@ -3,6 +3,7 @@
 //! Only a guard can make an [`Authorized`]. A write gets its guard from its own transaction, so it
 //! is authorised against the state that it commits on.
 
+use std::collections::HashMap;
 use std::marker::PhantomData;
 
 use stile_base::{clock, work};
@@ -29,6 +30,8 @@ pub struct Guard<'a, 'state> {
     /// A user, a link, or Anonymous.
     subject: Subject,
     now: Time,
+    /// For each folder that has been looked at, whether some link reaches what is inside it.
+    pub(crate) linked_folders: HashMap<ItemId, bool>,
     state: PhantomData<&'state ()>,
 }
 
@@ -65,7 +68,15 @@ impl<'a, 'state> Guard<'a, 'state> {
         work::metered(|scratch| {
             let checker = engine.checker(&subject, now, scratch)?;
             let subject = subject.clone();
-            question(&mut Guard { engine, checker, user, subject, now, state: PhantomData })
+            question(&mut Guard {
+                engine,
+                checker,
+                user,
+                subject,
+                now,
+                linked_folders: HashMap::new(),
+                state: PhantomData,
+            })
         })
     }
 

@@ -98,6 +98,8 @@ impl Drive {
         let count = count.bind(digest(target)).bind(self.limits.sign_in_window.as_secs_f64());
         let (attempts, seconds): (i64, i64) = count.fetch_one(&self.pool).await?;
         if attempts > self.limits.sign_in_attempts.into() {
+            // It is never checked. If it stayed counted, a crowd with the right password would lock itself out.
+            self.refund_attempt(target).await?;
             return Err(DriveError::TooManyAttempts { seconds: seconds.unsigned_abs() });
         }
         Ok(())

@@ -14,6 +14,7 @@ use super::{attempts, oidc, standing, users};
 use crate::access::administrators;
 use crate::audit::AuditEvent;
 use crate::error::{DriveError, Result};
+use crate::groups;
 use crate::types::{Entity, UserId};
 
 /// How an operator names an account. A user from Kratos may have no address, or change theirs.
@@ -35,17 +36,23 @@ impl FromStr for Named {
 }
 
 /// Sets a random password and returns it. Also ends the account's sessions, tokens and invitations,
-/// and unlinks it from the sign-in provider.
+/// and unlinks it from the sign-in provider, unless that was its only way in.
 pub async fn reset_password(store: &Store, account: &Named) -> Result<Secret> {
     let password = Secret::random()?;
     let hash = PasswordHash::new("password", password.clone()).await?;
     let mut transaction = store.begin(None).await?;
     let (user, email) = find(transaction.sql()?, account).await?;
+    if users::has_password(transaction.sql()?, user).await?
+        && oidc::forget_identities(transaction.sql()?, user).await?
+    {
+        let managed = groups::all_managed(transaction.sql()?).await?;
+        let departure = groups::departure(transaction.view().engine(), user, &managed);
+        transaction.change(departure);
+    }
     users::set_password(transaction.sql()?, user, &hash).await?;
     if let Some(email) = email {
         attempts::forget(transaction.sql()?, &email).await?;
     }
-    oidc::forget_identities(transaction.sql()?, user).await?;
     let ended = standing::revoke_credentials(transaction.sql()?, user).await?;
     transaction.change(ended);
     let event = AuditEvent::PasswordReset { user: Entity::User(user) };

@@ -75,6 +75,8 @@ pub async fn set_administrator(
         return Ok(Some(Change::insert(tuple)));
     }
     require_not_last(&mut *sql, administrators, user).await?;
+    // It may be that only administrators can invite.
+    invitations::withdraw_all(&mut *sql, user).await?;
     AuditEvent::Demoted { user: Entity::User(user) }.record(sql, actor).await?;
     Ok(Some(Change::delete(tuple)))
 }

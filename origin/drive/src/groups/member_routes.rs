@@ -8,6 +8,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::managed::Roster;
 use super::members;
 use crate::SharedDrive;
 use crate::access::{Caller, Guard};
@@ -64,8 +65,10 @@ async fn add_member(
     Params(query): Params<PreviewQuery>,
     JsonBody(Membership { level }): JsonBody<Membership>,
 ) -> Result<Response> {
+    let roster = Roster::of(&drive, id).await?;
     let plan = |guard: &mut Guard<'_, '_>| {
         let group = guard.manage(id)?;
+        roster.require_editable()?;
         members::plan_addition(guard, group, member, level)
     };
     let propose = |guard: &mut Guard<'_, '_>, changes| propose(guard, id, member, changes);
@@ -83,8 +86,10 @@ async fn remove_member(
     Id(member): Id<Entity>,
     Params(query): Params<Departure>,
 ) -> Result<Response> {
+    let roster = Roster::of(&drive, id).await?;
     let plan = |guard: &mut Guard<'_, '_>| {
         let group = guard.manage(id)?;
+        roster.require_editable()?;
         members::plan_removal(guard, group, member, query.revoke)
     };
     let propose = |guard: &mut Guard<'_, '_>, changes| propose(guard, id, member, changes);
@@ -100,7 +105,11 @@ async fn leave_group(
     Id(id): Id<GroupId>,
     Params(query): Params<Leaving>,
 ) -> Result<Response> {
-    let plan = |guard: &mut Guard<'_, '_>| members::plan_leaving(guard, id, query.revoke);
+    let roster = Roster::of(&drive, id).await?;
+    let plan = |guard: &mut Guard<'_, '_>| {
+        let edit = members::plan_leaving(guard, id, query.revoke)?;
+        roster.require_editable().map(|()| edit)
+    };
     let propose = |guard: &mut Guard<'_, '_>, changes| propose(guard, id, guard.entity(), changes);
     drive.preview_or_write(&caller, query.preview, None, plan, propose).await
 }

@@ -9,7 +9,7 @@ mod routes;
 mod transfer;
 mod view;
 
-pub use self::managed::follow_claim;
+pub use self::managed::{all_managed, departure, follow_claim};
 pub use self::routes::routes;
-pub use self::transfer::plan_appointment;
+pub use self::transfer::{plan_appointment, plan_succession};
 pub use self::view::GroupView;

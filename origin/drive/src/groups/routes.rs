@@ -12,6 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::managed::Roster;
 use super::transfer::Offer;
 use super::view::{GroupDetails, GroupView};
 use super::{lifecycle, member_routes, transfer};
@@ -110,10 +111,16 @@ async fn change_group(
     JsonBody(GroupChange { name, owner, stay, level }): JsonBody<GroupChange>,
 ) -> Result<Response> {
     let name = name.map(|name| Label::new(&name, &drive.limits)).transpose()?;
+    let roster = Roster::of(&drive, id).await?;
+    // An owner is a member, so only an administrator gives a managed group away.
+    let offer = || {
+        let offer = Offer::new(owner, stay, level)?;
+        offer.map(|it| roster.require_editable().map(|()| it)).transpose()
+    };
     if query.preview {
         let preview = drive.preview(&caller, |guard| {
             let group = guard.manage(id)?;
-            match Offer::new(owner, stay, level)? {
+            match offer()? {
                 Some(offer) => offer.propose(guard, group),
                 None => Proposal::across(guard, &BTreeSet::new(), Vec::new()),
             }
@@ -123,7 +130,7 @@ async fn change_group(
     let mut tx = drive.begin(&caller).await?;
     let mut scope = tx.scope();
     let group = scope.prove(|guard| guard.manage(id))?;
-    if let Some(offer) = Offer::new(owner, stay, level)? {
+    if let Some(offer) = offer()? {
         let edit = scope.ask(|guard| offer.plan(guard, group))?;
         directory::require_existing(scope.sql()?, offer.heir()).await?;
         edit.apply(&mut scope).await?;
@@ -191,9 +198,13 @@ async fn delete_group(
         });
         return Ok(preview.await?.map(Json).into_response());
     }
+    let roster = Roster::of(&drive, id).await?;
     let mut tx = drive.begin(&caller).await?;
     let mut scope = tx.scope();
     let group = scope.prove(|guard| guard.manage(id))?;
+    if !scope.ask(|guard| Ok(guard.members(id).is_empty()))? {
+        roster.require_editable()?;
+    }
     lifecycle::delete(&mut scope, group, query.purge).await?;
     Ok(At { revision: tx.commit().await?, value: NoContent }.into_response())
 }

@@ -2,6 +2,8 @@
 //! would lapse, so the heir becomes their issuer. No user may make another an issuer without consent,
 //! so a transfer is only an offer until the heir accepts it. An administrator may.
 
+use std::collections::HashSet;
+
 use stile_base::work;
 use stile_service::At;
 use stile_wire::Change;
@@ -58,7 +60,7 @@ impl Offer {
     /// Builds the preview of the offer being made and accepted.
     pub fn propose(self, guard: &mut Guard<'_, '_>, group: Managed<'_>) -> Result<Proposal> {
         let staying = self.plan_staying(guard, group)?;
-        let edit = handover(guard, staying, group.id(), self.heir)?;
+        let edit = handover(guard, staying, group.id(), self.heir, |_| true)?;
         let mut reached = guard.reach_of(group.id())?;
         reached.extend(work::long(|| guard.kept_by(group.id())));
         let proposal = Proposal::across(guard, &reached, edit.changes)?;
@@ -89,7 +91,7 @@ impl Offer {
 pub fn plan_acceptance(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<ShareEdit> {
     guard.require_heir(group)?;
     guard.require_no_job(group)?;
-    let mut edit = handover(guard, ShareEdit::default(), group, guard.user()?)?;
+    let mut edit = handover(guard, ShareEdit::default(), group, guard.user()?, |_| true)?;
     edit.changes.extend(end_of_offer(guard, group));
     Ok(edit)
 }
@@ -102,7 +104,23 @@ pub fn plan_appointment(
     heir: UserId,
 ) -> Result<ShareEdit> {
     guard.require_no_job(group)?;
-    let mut edit = handover(guard, ShareEdit::default(), group, heir)?;
+    let mut edit = handover(guard, ShareEdit::default(), group, heir, |_| true)?;
+    edit.changes.extend(end_of_offer(guard, group));
+    Ok(edit)
+}
+
+/// Extends `earlier` with the passing of a leaver's group to their heir. Only the leaver's grants to the
+/// group and its members go on. The rest lapse, for the heir to adopt or not.
+pub fn plan_succession(
+    guard: &Guard<'_, '_>,
+    _: Administrator<'_>,
+    earlier: ShareEdit,
+    group: GroupId,
+    heir: UserId,
+) -> Result<ShareEdit> {
+    let own =
+        HashSet::<_>::from_iter(guard.members(group).into_iter().chain([Entity::Group(group)]));
+    let mut edit = handover(guard, earlier, group, heir, |grantee| own.contains(&grantee))?;
     edit.changes.extend(end_of_offer(guard, group));
     Ok(edit)
 }
@@ -136,12 +154,13 @@ fn handover(
     earlier: ShareEdit,
     group: GroupId,
     heir: UserId,
+    is_reissued_to: impl Fn(Entity) -> bool,
 ) -> Result<ShareEdit> {
     let former = guard.owner_of_group(group).ok_or(DriveError::NotFound("group"))?;
     let mut edit = match former {
-        Entity::User(former) => {
-            work::long(|| earlier.and_reissue(guard, &guard.kept_by(group), former, heir))
-        }
+        Entity::User(former) => work::long(|| {
+            earlier.and_reissue(guard, &guard.kept_by(group), former, heir, is_reissued_to)
+        }),
         _ => earlier,
     };
     edit.changes.push(Change::delete(group.owner_tuple(former)));

@@ -20,6 +20,7 @@ mod routes;
 mod search;
 mod shared;
 mod siblings;
+mod stranded;
 mod tags;
 mod transfer;
 mod trash;
@@ -41,7 +42,7 @@ pub use self::relocate::Keepers;
 pub use self::rename::{name_in_place, rename_home};
 pub use self::routes::routes;
 pub use self::siblings::{is_unused_name, unused_name_probe};
-
+pub use self::stranded::rescue;
 pub use self::trash::trash;
 pub use self::tree::{NewItem, number_clashes};
 pub use self::view::{ItemView, content_id_of};

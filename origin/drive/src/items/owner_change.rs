@@ -32,8 +32,13 @@ impl OwnerChange {
             let ownerships = items.into_iter().filter_map(|item| guard.ownership(item));
             Vec::from_iter(ownerships.filter(|it| it.owner == from && from != to))
         };
-        let items =
-            if recursive { work::long(|| owned(guard.beneath(top))) } else { owned(vec![top]) };
+        let whole_tree = || {
+            let mut tree = guard.beneath(top);
+            let staying = guard.stranded_or_stranding(&tree, [from, to]);
+            tree.retain(|item| !staying.contains(item));
+            owned(tree)
+        };
+        let items = if recursive && from != to { work::long(whole_tree) } else { owned(vec![top]) };
         Ok(Self { items, from, to })
     }
 

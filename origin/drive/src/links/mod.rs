@@ -25,10 +25,11 @@ use crate::access::{Admin, Authorized, Caller, DriveTransaction};
 use crate::accounts::PasswordHash;
 use crate::activity::{self, Event};
 use crate::error::{DriveError, Result};
+use crate::jobs::SLICE;
 use crate::metadata::{Kind, Row};
 use crate::sharing::{LinkAccess, LinkGrant};
 use crate::types::{Entity, ItemId, LinkId};
-use crate::{Drive, files};
+use crate::{Drive, SharedDrive, files};
 
 const MAX_PER_ITEM: i64 = 100;
 /// Bounds the write that disables a user.
@@ -127,6 +128,22 @@ pub async fn delete(tx: &mut DriveTransaction, links: &[LinkId]) -> Result<()> {
     Ok(())
 }
 
+/// Deletes the links that have expired, which would otherwise use up the limits on their number.
+pub async fn collect_expired(drive: SharedDrive) -> Result<()> {
+    loop {
+        let expired =
+            sqlx::query_scalar("SELECT id FROM stile_links WHERE expires_at <= $1 LIMIT $2");
+        let expired = expired.bind(clock::now().0).bind(SLICE as i64).fetch_all(&drive.pool);
+        let expired = Vec::from_iter(drive.with_deadline(expired).await?.into_iter().map(LinkId));
+        if expired.is_empty() {
+            return Ok(());
+        }
+        let mut tx = drive.begin(&Caller::default()).await?;
+        delete(&mut tx, &expired).await?;
+        tx.commit().await?;
+    }
+}
+
 async fn require_linkable(
     tx: &mut DriveTransaction,
     item: &Authorized<'_, Admin>,
@@ -136,7 +153,7 @@ async fn require_linkable(
         return Err(DriveError::invalid("access", "can be `upload` only for a folder"));
     }
     let (issuer, is_hidden, awaits_items) = tx.ask(|guard| {
-        let is_hidden = guard.is_in(Entity::Anonymous, &item.id().set("hidesAnonymous"))?;
+        let is_hidden = guard.hides_anonymous(item.id())?;
         Ok((guard.user()?, is_hidden, guard.awaits_items(item.id())))
     })?;
     let counts = sqlx::query_as(

@@ -19,7 +19,6 @@ use crate::SharedDrive;
 use crate::access::{Admin, Caller};
 use crate::error::Result;
 use crate::http::{Id, JsonBody, NoOptions, Params, SetCookie};
-use crate::sharing::Levels;
 use crate::types::{ItemId, LinkId};
 
 /// How long a browser remembers a link that it has opened. Each is a cookie, so they must not pile up.
@@ -54,7 +53,7 @@ async fn list_links(
         guard.authorize::<Admin>(id)?;
         Ok(Links {
             links: rows.into_iter().map(|row| row.view(guard)).collect::<Result<_>>()?,
-            is_linked_from_above: Levels::of(guard).is_linked_from_above(id)?,
+            is_linked_from_above: guard.is_linked_from_above(id)?,
         })
     });
     Ok(links.await?.map(Json))

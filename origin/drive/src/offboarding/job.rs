@@ -1,10 +1,11 @@
 //! The job that gives a leaver's items, groups and home to their heir, at one instant.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use stile_base::{clock, work};
 use stile_engine::Subject;
-use stile_wire::{Change, Grant};
+use stile_wire::Change;
 
 use super::strip::strip_some;
 use crate::access::{DriveTransaction, Guard};
@@ -12,7 +13,7 @@ use crate::accounts::standing;
 use crate::error::{DriveError, Result};
 use crate::groups;
 use crate::items::{self, OwnerChange};
-use crate::jobs::{Job, OffboardTask};
+use crate::jobs::{Job, OffboardTask, SLICE};
 use crate::metadata::Row;
 use crate::quota::usage;
 use crate::sharing::{Levels, ShareEdit, WhatIf};
@@ -26,19 +27,25 @@ pub async fn run(job: &mut Job, task: OffboardTask) -> Result<()> {
     let change = job.plan(|guard| Ok(estate(guard, task, id))).await?;
     items::become_proxy(job, change).await?;
     loop {
-        let revived = job.plan(|guard| revived_grants(guard, task)).await?;
         let mut slice = job.begin().await?;
         require_still_wanted(&mut slice, task).await?;
         if strip_some(&mut slice, task.leaver).await? {
             job.commit(slice, 0).await?;
-        } else if slice.ask(|guard| work::long(|| has_other_job(guard, task.leaver, id)))? {
+            continue;
+        }
+        let change = slice.ask(|guard| Ok(work::long(|| estate(guard, task, id))))?;
+        if slice.ask(|guard| work::long(|| has_other_job(guard, &change, id)))? {
             drop(slice);
             tokio::time::sleep(POLL_INTERVAL).await;
-        } else {
-            slice.change(revived.into_iter().map(Change::delete));
-            hand_over(&mut slice, task, id).await?;
+            continue;
+        }
+        let stranded = slice.ask(|guard| Ok(work::long(|| some_stranded(guard, &change))))?;
+        if stranded.is_empty() {
+            hand_over(&mut slice, task, change, id).await?;
             return job.take_effect(slice).await;
         }
+        items::rescue(&mut slice, &stranded).await?;
+        job.commit(slice, 0).await?;
     }
 }
 
@@ -53,19 +60,23 @@ async fn require_still_wanted(tx: &mut DriveTransaction, task: OffboardTask) -> 
     Ok(())
 }
 
-async fn hand_over(tx: &mut DriveTransaction, task: OffboardTask, job: JobId) -> Result<()> {
-    let leaver = Entity::User(task.leaver);
-    let heir = Entity::User(task.heir);
-    let (administrator, appointments, change) = tx.ask(|guard| {
+async fn hand_over(
+    tx: &mut DriveTransaction,
+    task: OffboardTask,
+    change: OwnerChange,
+    job: JobId,
+) -> Result<()> {
+    let (leaver, heir) = (change.from, change.to);
+    let (administrator, shares) = tx.ask(|guard| {
         let by = guard.administer()?;
-        let owned = guard.groups_of(leaver, "owner")?.into_iter();
-        let appointments = owned.map(|group| groups::plan_appointment(guard, by, group, task.heir));
-        let appointments = appointments.collect::<Result<Vec<_>>>()?;
-        Ok((by.id(), appointments, work::long(|| estate(guard, task, job))))
+        let mut shares = work::long(|| ShareEdit::remove_everywhere(guard, leaver));
+        shares.changes.extend(work::long(|| prevent_revival(guard, task))?);
+        for group in guard.groups_of(leaver, "owner")? {
+            shares = groups::plan_succession(guard, by, shares, group, task.heir)?;
+        }
+        Ok((by.id(), shares))
     })?;
-    for appointment in appointments {
-        appointment.apply(tx).await?;
-    }
+    shares.apply(tx).await?;
     // An heir with too little room is not refused, since the files must be somebody's.
     let bytes = usage::of(tx.sql()?, leaver).await?;
     change.apply_past_quota(tx, Some(job), bytes).await?;
@@ -118,9 +129,19 @@ fn estate(guard: &Guard<'_, '_>, task: OffboardTask, job: JobId) -> OwnerChange 
     OwnerChange { items: items.collect(), from, to: Entity::User(task.heir) }
 }
 
-/// The heir's own lapsed grants and links that taking the leaver's place would put back in force. They
-/// are deleted, since others would gain by them.
-fn revived_grants(guard: &Guard<'_, '_>, task: OffboardTask) -> Result<Vec<Grant>> {
+/// A slice of the items of leaver or heir that lie in a folder which the other has trashed.
+fn some_stranded(guard: &Guard<'_, '_>, estate: &OwnerChange) -> Vec<ItemId> {
+    let owned = estate.items.iter().map(|it| it.item);
+    let near = owned.flat_map(|item| guard.children(item).into_iter().chain([item]));
+    let stranded: HashSet<_> =
+        near.filter(|&it| guard.stranding_folder(it, [estate.from, estate.to]).is_some()).collect();
+    let is_topmost = |item: &ItemId| guard.path(*item).skip(1).all(|it| !stranded.contains(&it));
+    stranded.iter().copied().filter(is_topmost).take(SLICE).collect()
+}
+
+/// Ends the heir's own grants, links and offers where they would have lapsed, if taking the leaver's
+/// place would keep them in force or bring them back. Others would gain by that.
+fn prevent_revival(guard: &Guard<'_, '_>, task: OffboardTask) -> Result<Vec<Change>> {
     let heir = Entity::User(task.heir);
     let mut kept = guard.tuples_naming(Entity::User(task.leaver).subject());
     kept.retain(|tuple| ["owner", "holder"].contains(&tuple.relation.as_str()));
@@ -128,12 +149,17 @@ fn revived_grants(guard: &Guard<'_, '_>, task: OffboardTask) -> Result<Vec<Grant
         tuple.subject = heir.subject();
     }
     let succession = Vec::from_iter(kept.into_iter().map(Change::insert));
-    WhatIf::new(guard, &succession).revived(Levels::of(guard), heir)
+    WhatIf::new(guard, &succession).end_revived(Levels::of(guard), heir)
 }
 
 /// Whether another job goes by what the leaver or their groups own.
-fn has_other_job(guard: &mut Guard<'_, '_>, leaver: UserId, own: JobId) -> Result<bool> {
-    let leaver = Entity::User(leaver);
+fn has_other_job(guard: &mut Guard<'_, '_>, estate: &OwnerChange, own: JobId) -> Result<bool> {
+    let leaver = estate.from;
+    for owned in &estate.items {
+        if guard.is_withheld(owned.item)? {
+            return Ok(true);
+        }
+    }
     let tuples = guard.tuples_naming(leaver.subject());
     let mut jobs =
         tuples.iter().filter_map(|tuple| JobId::from_subject(&Subject::Set(tuple.set())));

@@ -10,7 +10,7 @@ use crate::accounts::standing;
 use crate::error::Result;
 use crate::jobs::SLICE;
 use crate::sharing::{Levels, ShareEdit};
-use crate::types::{Entity, GroupId, UserId};
+use crate::types::{Entity, GroupId, ItemId, Level, UserId};
 use crate::{files, links};
 
 /// Does one slice of it. Returns false, with nothing changed, once nothing is left.
@@ -24,8 +24,7 @@ pub(super) async fn strip_some(tx: &mut DriveTransaction, leaver: UserId) -> Res
 
     let leaver = Entity::User(leaver);
     let shares = tx.ask(|guard| {
-        let mut items = work::long(|| Levels::of(guard).items_shared_with(leaver));
-        items.truncate(SLICE);
+        let items = work::long(|| removable_shares(guard, leaver))?;
         Ok(ShareEdit::remove_from(guard, leaver, &items))
     })?;
     if !shares.changes.is_empty() {
@@ -40,6 +39,22 @@ pub(super) async fn strip_some(tx: &mut DriveTransaction, leaver: UserId) -> Res
     files::abandon_uploads(tx, leaver.subject()).await?;
     tx.change(ties.into_iter().take(SLICE).map(Change::delete));
     Ok(true)
+}
+
+/// A slice of the items from which the leaver's share can go now. Beneath a folder that they administer
+/// it must wait: without its cap they would inherit `admin`, and their lapsed grants would count again.
+fn removable_shares(guard: &Guard<'_, '_>, leaver: Entity) -> Result<Vec<ItemId>> {
+    let (levels, mut items) = (Levels::of(guard), Vec::new());
+    for item in levels.items_shared_with(leaver) {
+        let above = guard.parent(item).map(|it| levels.effective(leaver, it)).transpose()?;
+        if above < Some(Level::Admin) {
+            items.push(item);
+        }
+        if items.len() == SLICE {
+            break;
+        }
+    }
+    Ok(items)
 }
 
 /// The leaver's memberships, offers, uploads and permission strings, and the strings that they have

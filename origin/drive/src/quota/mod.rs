@@ -12,7 +12,7 @@ mod routes;
 pub mod usage;
 
 use stile_base::clock;
-use stile_engine::{Filter, Subject, SubjectSet, Terms, Tuple};
+use stile_engine::{Subject, SubjectSet, Terms, Tuple};
 use stile_wire::{Change, Grant};
 use uuid::Uuid;
 
@@ -20,7 +20,7 @@ pub use self::routes::routes;
 use crate::DriveLimits;
 use crate::access::{DriveTransaction, Guard, SeeUsage};
 use crate::error::{DriveError, Result};
-use crate::types::{Entity, ItemId, UploadId};
+use crate::types::{Entity, ItemId, UploadId, UserId};
 
 /// How long an upload holds its room. One that takes longer must find room again as it completes.
 const RESERVATION_LIFETIME: std::time::Duration = std::time::Duration::from_hours(24);
@@ -39,11 +39,32 @@ impl Guard<'_, '_> {
 
     /// The bytes that uploads in progress have reserved of this owner's quota.
     pub fn reserved(&self, owner: Entity) -> u64 {
-        let Some(id) = owner.id() else { return 0 };
-        let filter = Filter { subject: Some(Subject::Set(set(id, ""))), ..Filter::default() };
-        let grants = self.engine().tuples(&filter, None).flat_map(|it| self.engine().grants(&it));
-        let live = grants.filter(|terms| !terms.has_expired(self.now()));
-        live.map(|terms| bytes_in(&terms)).fold(0, u64::saturating_add)
+        self.reservations(owner).map(|(_, bytes)| bytes).fold(0, u64::saturating_add)
+    }
+
+    /// The part of that which holds against users: what those have reserved who may still complete
+    /// their uploads. A visitor, or somebody who has been shut out, cannot take up an owner's room.
+    fn firmly_reserved(&mut self, owner: Entity) -> Result<u64> {
+        let mut sum = 0_u64;
+        for (upload, bytes) in Vec::from_iter(self.reservations(owner)) {
+            let uploader = self.engine().stored(&upload.set("uploader"), self.now()).pop();
+            if let Some(user) = uploader.and_then(|(it, _)| UserId::from_subject(&it))
+                && self.is_in(Entity::User(user), &upload.set("proceed"))?
+            {
+                sum = sum.saturating_add(bytes);
+            }
+        }
+        Ok(sum)
+    }
+
+    fn reservations(&self, owner: Entity) -> impl Iterator<Item = (UploadId, u64)> {
+        let (engine, now) = (self.engine(), self.now());
+        let tuples =
+            owner.id().into_iter().flat_map(|id| self.tuples_naming(Subject::Set(set(id, ""))));
+        tuples.filter_map(move |tuple| {
+            let terms = engine.grants(&tuple).pop().filter(|terms| !terms.has_expired(now))?;
+            Some((UploadId::from_subject(&Subject::Set(tuple.set()))?, bytes_in(&terms)))
+        })
     }
 }
 
@@ -59,11 +80,27 @@ pub fn set_limit(tx: &mut DriveTransaction, owner: Entity, limit: Option<u64>) {
 
 /// Refuses unless `owner` has room for `bytes` more. With no quota it runs no query.
 pub async fn require_room(tx: &mut DriveTransaction, owner: Entity, bytes: u64) -> Result<()> {
+    require(tx, owner, bytes, false).await
+}
+
+async fn require(
+    tx: &mut DriveTransaction,
+    owner: Entity,
+    bytes: u64,
+    is_reserved: bool,
+) -> Result<()> {
     let limit = tx.ask(|guard| Ok(guard.quota(owner, tx.limits())))?;
     let Some(limit) = limit.filter(|_| bytes > 0) else { return Ok(()) };
     let used = usage::of(tx.sql()?, owner).await?;
     tx.ask(|guard| {
-        let left = limit.saturating_sub(used).saturating_sub(guard.reserved(owner));
+        let free = limit.saturating_sub(used);
+        let left = free.saturating_sub(match (guard.user().is_ok(), is_reserved) {
+            (true, true) => 0,
+            (false, false) => guard.reserved(owner),
+            // The exact figure takes a check for each upload, and only a refusal needs it.
+            _ if bytes <= free.saturating_sub(guard.reserved(owner)) => 0,
+            _ => guard.firmly_reserved(owner)?,
+        });
         if bytes <= left {
             return Ok(());
         }
@@ -88,10 +125,22 @@ pub async fn require_room_for_version(
         tx.ask(|guard| Ok(guard.engine().stored(&reservations, guard.now()).pop()))?;
     // The folder may have changed hands since the upload started.
     let owners_quota = owner.id().map(|id| Subject::Set(set(id, "")));
-    if reservation.is_some_and(|(quota, _)| Some(quota) == owners_quota) {
-        return Ok(());
-    }
-    require_room(tx, owner, bytes).await
+    require(tx, owner, bytes, reservation.is_some_and(|(quota, _)| Some(quota) == owners_quota))
+        .await
+}
+
+/// Refuses an upload into or over `target` for which its keeper has no room. Gives the keeper, if they
+/// have a quota.
+pub async fn require_room_in(
+    tx: &mut DriveTransaction,
+    target: ItemId,
+    bytes: u64,
+) -> Result<Option<Entity>> {
+    let limited = tx.ask(|guard| {
+        Ok(guard.keeper(target).filter(|&keeper| guard.quota(keeper, tx.limits()).is_some()))
+    })?;
+    let Some(keeper) = limited else { return Ok(None) };
+    require_room(tx, keeper, bytes).await.map(|()| limited)
 }
 
 /// Sets room aside for an upload into or over `target`, if its keeper has a quota.
@@ -101,11 +150,9 @@ pub async fn reserve(
     target: ItemId,
     bytes: u64,
 ) -> Result<()> {
-    let limited = tx.ask(|guard| {
-        Ok(guard.keeper(target).filter(|&keeper| guard.quota(keeper, tx.limits()).is_some()))
-    })?;
-    let Some((owner, id)) = limited.and_then(|it| Some((it, it.id()?))) else { return Ok(()) };
-    require_room(tx, owner, bytes).await?;
+    let Some(id) = require_room_in(tx, target, bytes).await?.and_then(Entity::id) else {
+        return Ok(());
+    };
     let tuple = Tuple::new(upload.set("reserves"), Subject::Set(set(id, "")));
     let terms = Terms { expires_at: Some(clock::after(RESERVATION_LIFETIME)), ..terms_of(bytes) };
     tx.change([Change::insert(Grant::unconditional(tuple, terms))]);

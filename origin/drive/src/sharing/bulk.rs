@@ -9,18 +9,21 @@ use crate::types::{Entity, ItemId, UserId};
 
 impl ShareEdit {
     /// Extends this edit to make `heir` the issuer of the grants that `former` has issued on
-    /// `items`, including any that the edit itself makes.
+    /// `items`, including any that the edit itself makes. It leaves those whose grantee is not `wanted`.
     pub fn and_reissue(
         mut self,
         guard: &Guard<'_, '_>,
         items: &[ItemId],
         former: UserId,
         heir: UserId,
+        wanted: impl Fn(Entity) -> bool,
     ) -> Self {
         let edited = WhatIf::new(guard, &self.changes);
         for &item in items {
             for old in Share::all_on(edited.levels().engine, item) {
-                let Some(new) = old.adopted(former, heir) else { continue };
+                let Some(new) = old.adopted(former, heir).filter(|_| wanted(old.entity)) else {
+                    continue;
+                };
                 let entity = old.entity;
                 let issuer = Entity::User(former);
                 self.add(&old, &new, Event::Adopted { entity, issuer });

@@ -26,19 +26,56 @@ impl Guard<'_, '_> {
         let graph = Levels::of(self);
         let is_admin = self.try_authorize::<Admin>(item)?.is_some();
         let has_shares = is_admin && graph.has_shares(item);
-        let is_exposed = (is_admin && (link > Level::Hidden || is_reached_by_a_link(graph, item)?))
+        let is_exposed = (is_admin && (link > Level::Hidden || self.is_reached_by_a_link(item)?))
             || (has_shares && has_grant_in_force(graph, item)?);
         Ok(Exposure { has_shares, is_exposed, link })
     }
-}
 
-fn is_reached_by_a_link(graph: Levels<'_>, item: ItemId) -> Result<bool> {
-    for grant in LinkGrant::all_on(graph.engine, item) {
-        if graph.is_open(grant)? {
-            return Ok(true);
+    /// Whether a link on a folder above the item reaches it. Each folder is looked at once, however many
+    /// of the items beneath it are listed.
+    pub fn is_linked_from_above(&mut self, item: ItemId) -> Result<bool> {
+        let (now, mut visited) = (self.now(), Vec::new());
+        let mut is_linked = false;
+        for folder in item.path_in(self.engine(), now).skip(1) {
+            if let Some(&known) = self.linked_folders.get(&folder) {
+                is_linked = known;
+                break;
+            }
+            visited.push(folder);
+            if self.hides_anonymous(folder)? {
+                break;
+            }
+            is_linked = self.has_link_in_force(folder, |link| link.gives_a_level_at(now))?;
+            if is_linked {
+                break;
+            }
         }
+        self.linked_folders.extend(visited.into_iter().map(|folder| (folder, is_linked)));
+        Ok(is_linked && !self.hides_anonymous(item)?)
     }
-    graph.is_linked_from_above(item)
+
+    fn is_reached_by_a_link(&mut self, item: ItemId) -> Result<bool> {
+        let now = self.now();
+        let has_own = self.has_link_in_force(item, |link| !link.has_expired(now))?;
+        Ok((has_own && !self.hides_anonymous(item)?) || self.is_linked_from_above(item)?)
+    }
+
+    fn has_link_in_force(
+        &mut self,
+        item: ItemId,
+        counts: impl Fn(&LinkGrant) -> bool,
+    ) -> Result<bool> {
+        for link in LinkGrant::all_on(self.engine(), item).into_iter().filter(counts) {
+            if self.is_in(link.issuer, &item.set("isAdmin"))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn hides_anonymous(&mut self, item: ItemId) -> Result<bool> {
+        self.is_in(Entity::Anonymous, &item.set("hidesAnonymous"))
+    }
 }
 
 fn has_grant_in_force(graph: Levels<'_>, item: ItemId) -> Result<bool> {

@@ -39,11 +39,13 @@ impl Levels<'_> {
         Self { now, ..self }
     }
 
-    /// All time from now on, cut at the expiries of the grants on `items` and above them.
+    /// All time from now on, cut at the expiries of the grants and links on `items` and above them.
     pub(super) fn spans(self, items: &[ItemId]) -> Vec<Span> {
         let folders = BTreeSet::from_iter(items.iter().flat_map(|&item| self.path(item)));
         let grants = folders.into_iter().flat_map(|item| self.grants_on(item));
         let mut ends = BTreeSet::from_iter(grants.filter_map(|grant| grant.terms.expires_at()));
+        let links = items.iter().flat_map(|&item| self.links_down_to(item));
+        ends.extend(links.filter_map(|link| link.expires_at));
         ends.retain(|&end| end > self.now);
 
         let mut spans = Vec::new();

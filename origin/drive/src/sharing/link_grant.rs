@@ -1,10 +1,13 @@
 //! The tuple that says what a link gives, and what a change would let links reach.
 
+use std::cmp::Reverse;
+
 use serde::{Deserialize, Serialize};
 use stile_engine::{Engine, Filter, Scratch, Subject, Terms, Time, Tuple};
 use stile_wire::Grant;
 use utoipa::ToSchema;
 
+use super::gain::END_OF_TIME;
 use super::levels::Levels;
 use crate::access::{AddFile, Permit, Read, Write};
 use crate::error::Result;
@@ -101,6 +104,14 @@ impl LinkGrant {
         })
     }
 
+    pub(super) fn has_expired(self, now: Time) -> bool {
+        self.expires_at.is_some_and(|end| end <= now)
+    }
+
+    pub(super) fn gives_a_level_at(self, now: Time) -> bool {
+        self.access != LinkAccess::Upload && !self.has_expired(now)
+    }
+
     pub fn stored(self) -> Grant {
         let tuple = Tuple::new(self.item.set(self.access.relation()), self.link.subject());
         let issuer = Some(self.issuer.subject());
@@ -115,19 +126,15 @@ impl Levels<'_> {
         Ok(self.engine.check(&question, self.now, &mut Scratch::default())?)
     }
 
-    /// Whether a link on a folder above the item reaches it.
-    pub fn is_linked_from_above(self, item: ItemId) -> Result<bool> {
-        for grant in self.parent(item).map(|it| self.links_down_to(it)).unwrap_or_default() {
-            if self.of_link(grant.link, item)? > Level::Hidden {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// The links on the item and on each folder above it.
+    /// The unexpired links that give a level, on the item and on each folder above it. Of those that
+    /// differ only in their expiry, the one that lasts longest stands for all.
     pub(super) fn links_down_to(self, item: ItemId) -> Vec<LinkGrant> {
-        self.path(item).flat_map(|item| LinkGrant::all_on(self.engine, item)).collect()
+        let all = self.path(item).flat_map(|item| LinkGrant::all_on(self.engine, item));
+        let mut links = Vec::from_iter(all.filter(|it| it.gives_a_level_at(self.now)));
+        let kind = |link: &LinkGrant| (link.item, link.issuer, link.access.level());
+        links.sort_by_key(|link| (kind(link), Reverse(link.expires_at.unwrap_or(END_OF_TIME))));
+        links.dedup_by_key(|link| kind(link));
+        links
     }
 
     /// Whether any link has more on `item` in this graph than in `before`.

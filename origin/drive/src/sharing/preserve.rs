@@ -68,9 +68,6 @@ fn cap_for_links(
 ) -> Result<Level> {
     let mut cap = Level::Admin;
     for grant in stored.links_down_to(folder) {
-        if grant.expires_at.is_some_and(|end| end <= stored.now) {
-            continue;
-        }
         for graph in graphs {
             let had = graph.of_link(grant.link, item)?;
             if had < grant.access.level() {

@@ -1,13 +1,13 @@
 //! A what-if graph: a snapshot of the real one, on which changes are tried.
 
-use stile_engine::{Engine, Time};
+use stile_engine::{Engine, Scratch, Terms, Time, Tuple};
 use stile_wire::{Change, Grant};
 
+use super::gain::{END_OF_TIME, Span};
 use super::levels::Levels;
-use super::share::CAP_RELATIONS;
 use crate::access::Guard;
 use crate::error::Result;
-use crate::types::{Entity, ItemId, Level};
+use crate::types::{Entity, ItemId};
 
 #[derive(Clone, Debug)]
 pub struct WhatIf {
@@ -28,19 +28,36 @@ impl WhatIf {
         stile_store::apply_changes(&mut self.engine, changes);
     }
 
-    /// The grants by `issuer` that have lapsed in `before`, and would be back in force in this graph.
-    pub fn revived(&self, before: Levels<'_>, issuer: Entity) -> Result<Vec<Grant>> {
-        let mut revived = Vec::new();
-        for (tuple, terms) in self.engine.issued_by(&issuer.subject()) {
-            let is_cap = CAP_RELATIONS.iter().any(|(_, relation)| *relation == tuple.relation);
-            if let Some(item) = ItemId::of(&tuple).filter(|_| !is_cap)
-                && before.effective(issuer, item)? < Level::Admin
-                && self.levels().effective(issuer, item)? >= Level::Admin
-            {
-                revived.push(Grant::unconditional(tuple.owned(), terms));
+    /// The changes that end each grant by `issuer` when it lapses in `before`, if this graph would have
+    /// it in force after that. One that has lapsed already is deleted.
+    pub fn end_revived(&self, before: Levels<'_>, issuer: Entity) -> Result<Vec<Change>> {
+        let (issuer, scratch) = (issuer.subject(), &mut Scratch::default());
+        let mut changes = Vec::new();
+        for (tuple, terms) in self.engine.issued_by(&issuer) {
+            let Some(relation) = self.engine.model().delegation(tuple.namespace, tuple.relation)
+            else {
+                continue;
+            };
+            let may_grant = Tuple { relation, subject: issuer.borrowed(), ..tuple };
+            let mut holds = |engine: &Engine, time| engine.check(&may_grant, time, scratch);
+            if holds(before.engine, END_OF_TIME)? || !holds(&self.engine, self.now)? {
+                continue;
+            }
+            for Span { first, last } in before.spans(ItemId::of(&tuple).as_slice()) {
+                if holds(before.engine, last)? {
+                    continue;
+                }
+                let is_revived = holds(&self.engine, last)?
+                    || (holds(&self.engine, first)? && !holds(before.engine, first)?);
+                if is_revived && !terms.has_expired(first) {
+                    let ending = Terms { expires_at: Some(first), ..terms };
+                    let change = if first == self.now { Change::delete } else { Change::insert };
+                    changes.push(change(Grant::unconditional(tuple.owned(), ending)));
+                }
+                break;
             }
         }
-        Ok(revived)
+        Ok(changes)
     }
 
     pub fn levels(&self) -> Levels<'_> {

@@ -10,7 +10,17 @@ import { refreshAccess } from "../../access/shares.ts";
 import { useMyEntity } from "../../entities/names.ts";
 import { urls } from "../../navigation/urls.ts";
 import * as text from "../../text/index.ts";
-import { Button, EmptyState, ErrorState, LinkButton, Notice, openDialog, Page, Skeleton } from "../../ui/index.ts";
+import {
+  Button,
+  EmptyState,
+  ErrorState,
+  LinkButton,
+  Notice,
+  openDialog,
+  Page,
+  Skeleton,
+  type Verdict,
+} from "../../ui/index.ts";
 import { DeleteDialog } from "./DeleteDialog.tsx";
 import { LeaveDialog } from "./LeaveDialog.tsx";
 import { Members } from "./Members.tsx";
@@ -45,6 +55,9 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
   const verdict = useGroupAbilities([group]).canManage(group);
   const isListed = group.members.some(({ entity }) => entity === me);
   const whyNotLeave = group.owner === me ? words.leaving.ownerCannot : isListed ? undefined : words.leaving.indirect;
+  const providerDecides: Verdict | undefined = group.managed
+    ? { allowed: false, reason: words.page.managed }
+    : undefined;
 
   async function rename(name: string): Promise<void> {
     await api.PATCH("/api/groups/{id}", { params: { path: { id: group.id } }, body: { name } });
@@ -71,7 +84,7 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
       {group.heir &&
         (group.heir === me ? <OfferReceived group={group} /> : <OfferPending group={group} verdict={verdict} />)}
       {group.managed && <Notice>{words.page.managed}</Notice>}
-      <Members group={group} verdict={verdict} />
+      <Members group={group} verdict={providerDecides ?? verdict} />
       <section className={styles.section}>
         <h2>{words.page.manage}</h2>
         {!verdict.allowed && group.owner !== me && <p className={styles.hint}>{words.page.ownerOnly}</p>}
@@ -81,7 +94,7 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
           </Button>
           <Button
             icon={Crown}
-            verdict={verdict}
+            verdict={providerDecides ?? verdict}
             onPress={() => void openDialog((close) => <OfferDialog group={group} onClose={close} />)}
           >
             {words.offer.make}
@@ -95,7 +108,7 @@ function Loaded({ group }: { group: GroupDetails }): ReactNode {
           </Button>
           <Button
             icon={LogOut}
-            verdict={whyNotLeave ? { allowed: false, reason: whyNotLeave } : undefined}
+            verdict={providerDecides ?? (whyNotLeave ? { allowed: false, reason: whyNotLeave } : undefined)}
             onPress={() => void openDialog((close) => <LeaveDialog group={group} onClose={close} />)}
           >
             {words.leaving.open}

@@ -12,7 +12,7 @@ use super::claims::Claims;
 use super::{Failure, OidcSettings, Provider};
 use crate::access::{Caller, DriveTransaction};
 use crate::accounts::users::{self, User};
-use crate::accounts::{sessions, standing};
+use crate::accounts::{invitations, sessions, standing};
 use crate::audit::{AuditEvent, SignInMethod};
 use crate::error::{DriveError, Result};
 use crate::types::{Entity, Label, UserId};
@@ -111,9 +111,15 @@ async fn admit(
     let email = claims.verified_email().ok_or(Failure::Unverified)?;
     let holder = sqlx::query_scalar("SELECT id FROM stile_users WHERE email = $1");
     let user = match holder.bind(email.as_str()).fetch_optional(tx.sql()?).await? {
-        Some(id) if settings.links_by_email => UserId(id),
+        // Somebody else may have registered under this address, and left a token behind.
+        Some(id) if settings.links_by_email => {
+            let ended = standing::revoke_credentials(tx.sql()?, UserId(id)).await?;
+            tx.change(ended);
+            UserId(id)
+        }
         Some(_) => return Err(Failure::AddressTaken),
         None => {
+            invitations::use_up(tx.sql()?, None).await?;
             let id = UserId::random();
             let name = name(tx, claims).unwrap_or_else(|| Label::of_id(id.0));
             users::create(tx, id, &name, Some(&email), None).await?.id

@@ -16,7 +16,7 @@ pub use self::job::copy_in_slices;
 use super::version::Versions;
 use crate::Drive;
 use crate::access::{Caller, Read, Write};
-use crate::error::Result;
+use crate::error::{DriveError, Result};
 use crate::items::{self, ParentFolder};
 use crate::jobs::{self, CopyTask, SLICE, Started, Task};
 use crate::metadata::{Kind, Name, Row, media_type};
@@ -62,6 +62,11 @@ impl Drive {
         let parent = ParentFolder::open(&mut scope, &destination).await?;
 
         if needs_job {
+            // A job acts for a user or for Anonymous, and neither has a link's rights.
+            if scope.ask(|guard| Ok(guard.link().is_some()))? {
+                let fault = format!("a link can copy at most {SLICE} items at a time");
+                return Err(DriveError::Conflict(fault));
+            }
             if let Some(name) = &name {
                 parent.require_free(&mut scope, name).await?;
             }

@@ -14,6 +14,7 @@ use axum::extract::State;
 use axum::response::Response;
 use futures_util::{TryStreamExt, stream};
 use sqlx::{PgConnection, PgExecutor};
+use stile_base::request_context::RequestContext;
 use stile_drive_wire::Content;
 use stile_engine::{Subject, SubjectSet, Tuple};
 use stile_service::At;
@@ -31,7 +32,7 @@ use crate::access::{Caller, DriveTransaction, Guard, Read};
 use crate::error::{DriveError, Result};
 use crate::http::Id;
 use crate::types::ItemId;
-use crate::{Drive, SharedDrive, items};
+use crate::{Drive, SharedDrive, deadline, items};
 
 const NO_THUMBNAIL: DriveError = DriveError::NotFound("thumbnail");
 
@@ -66,7 +67,12 @@ async fn show_thumbnail(
     caller: Caller,
     Id(id): Id<ItemId>,
 ) -> Result<At<Response>> {
-    let At { revision, value: thumbnail } = drive.thumbnail(&caller, id).await?;
+    // It outlives a client that hangs up, who could otherwise have one picture decoded again and again.
+    let own = drive.clone();
+    let making = deadline::enforce(async move { own.thumbnail(&caller, id).await });
+    let made = tokio::spawn(RequestContext::current().run(making)).await;
+    let At { revision, value: thumbnail } =
+        made.map_err(|_| DriveError::Internal("a thumbnail's task failed"))?.flatten()?;
     Ok(At { revision, value: drive.redirect(&thumbnail, true)? })
 }
 

@@ -18,7 +18,8 @@ pub struct Rendered {
     pub format: ImageFormat,
 }
 
-/// Bytes that fail to be read after a deadline, which is the only way to stop a decoder.
+/// Bytes that fail to be read after a deadline, which is the only way to stop a decoder. JPEG's reads
+/// them all first, so only the limit on pixels bounds it.
 struct Expiring {
     bytes: Cursor<Vec<u8>>,
     deadline: Instant,
@@ -97,11 +98,15 @@ mod tests {
 
         assert!(render(png(8, 8), Instant::now()).is_none(), "past the deadline");
 
-        // The header of a PNG says how large it is, and has a checksum after it.
-        let mut huge = png(8, 8);
-        huge[16..24].copy_from_slice(&[8000_u32.to_be_bytes(); 2].concat());
-        let checksum = crc32fast::hash(&huge[12..29]);
-        huge[29..33].copy_from_slice(&checksum.to_be_bytes());
-        assert!(render(huge, later).is_none());
+        // A GIF's canvas may be larger than its frame, so a few bytes make a valid picture of any size.
+        let gif = |side: u16| {
+            let mut bytes = Vec::new();
+            let picture = DynamicImage::new_rgba8(1, 1);
+            picture.write_to(&mut Cursor::new(&mut bytes), ImageFormat::Gif).unwrap();
+            bytes[6..10].copy_from_slice(&[side.to_le_bytes(); 2].concat());
+            bytes
+        };
+        assert!(render(gif(100), later).is_some());
+        assert!(render(gif(7100), later).is_none());
     }
 }

@@ -112,6 +112,7 @@ impl Drive {
                 destination.await?.require_free(&mut scope).await?;
             }
             let blob = if is_multipart {
+                quota::require_room_in(&mut tx, target, size).await?;
                 Blob::reserve(tx.sql()?, size, true, self.lifetimes()).await?
             } else {
                 // First, since SQL that follows a deferred row would not see it.

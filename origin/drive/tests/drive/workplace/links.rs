@@ -7,6 +7,7 @@ use stile_testing::drive::{Drive, text};
 use stile_testing::{Call, eventually};
 
 use super::support::*;
+use crate::jobs::support::large_folder;
 
 #[tokio::test]
 async fn a_link_gives_its_access_alone_and_only_while_its_issuer_may() {
@@ -72,6 +73,42 @@ async fn a_link_gives_its_access_alone_and_only_while_its_issuer_may() {
     ines.delete(&format!("trash/{public}")).await.ok();
     assert!(!drive.tuples().await.iter().any(|it| it.contains(&text(&guarded["id"]))));
     assert_healthy(&drive).await;
+}
+
+#[tokio::test]
+async fn a_link_ends_at_its_expiry_at_a_warm_edge_too_and_is_then_collected() {
+    let drive = Drive::behind_edge(&["--lease=1h", "--sweep-interval=100ms"]).await;
+    let ines = drive.user("ines").await;
+    let download = format!("items/{}/download", ines.upload(&ines.home, "a", "a").await);
+    let links = format!("items/{}/links", ines.home);
+    let end = jiff::Timestamp::now() + Duration::from_secs(8);
+    let made = ines.post(&links, json!({"access": "read", "expires_at": end})).await.ok();
+    let token = text(&made["token"]);
+    let holder = drive.visitor().with_token(&text(&open(&drive, &token).await.ok()["token"]));
+    assert_eq!(holder.get(&download).await.status, 302);
+
+    tokio::time::sleep(jiff::Timestamp::now().duration_until(end).try_into().unwrap_or_default())
+        .await;
+    assert_eq!(holder.forgetful().get(&download).await.status, 401);
+    assert_eq!(open(&drive, &token).await.status, 404);
+    eventually("it is collected", async || ines.get(&links).await.ok()["links"] == json!([])).await;
+}
+
+#[tokio::test]
+async fn a_link_that_outlasts_a_temporary_admin_is_no_gain_of_theirs_and_starts_no_job() {
+    let drive = Drive::start().await;
+    let [ines, omar, pia] = drive.users(["ines", "omar", "pia"]).await;
+    let (folder, files) = large_folder(&ines, &ines.home).await;
+    let form = json!({"access": "read", "expires_at": "2130-01-01T00:00:00Z"});
+    ines.post(&format!("items/{folder}/links"), form).await.ok();
+    ines.lend(&folder, &omar.entity, "admin").await;
+    omar.lend(&files[0], &pia.entity, "read").await;
+    let listed = ines.get(&format!("items/{}/links", files[1])).await.ok();
+    assert_eq!(listed["is_linked_from_above"], true);
+
+    let holder = link(&drive, &ines, &ines.home, "write").await.holder;
+    let copy = holder.post(&format!("items/{folder}/copy"), json!({"parent": ines.home})).await;
+    copy.assert_refused(409, "a link can copy at most");
 }
 
 #[tokio::test]

@@ -1,6 +1,7 @@
 use std::time::Instant;
 
 use serde_json::json;
+use stile_testing::drive::sharing::FAR_OFF;
 use stile_testing::drive::{Actor, Drive, PASSWORD, text};
 
 use super::support::*;
@@ -106,6 +107,74 @@ async fn the_heir_gets_all_that_the_leaver_owned_and_nobody_else_gains() {
     );
     assert_eq!(drive.visitor().level_on(&file).await, "hidden");
     assert_tidy(&drive).await;
+    assert_healthy(&drive).await;
+}
+
+#[tokio::test]
+async fn the_heirs_own_grants_end_when_they_would_have_and_a_groups_outsiders_lapse() {
+    let drive = Drive::start().await;
+    let root = administrator(&drive).await;
+    let [leaver, heir, omar, pia] = drive.users(["leaver", "heir", "omar", "pia"]).await;
+    let team = leaver.group("team").await;
+    leaver.let_join(&team, &omar.entity).await;
+    leaver.share(&team.home, &pia.entity, "admin").await;
+    // The heir's lapsed grant is the same tuple as the one that the leaver's becomes.
+    leaver.share(&team.home, &heir.entity, "admin").await;
+    heir.share(&team.home, &omar.entity, "read").await;
+    leaver.unshare(&team.home, &heir.entity).await;
+    leaver.share(&team.home, &omar.entity, "read").await;
+
+    let lent = leaver.folder(&leaver.home, "lent").await;
+    leaver.lend(&lent, &heir.entity, "admin").await;
+    heir.share(&lent, &omar.entity, "write").await;
+
+    administer(&root, &pia, json!({"quota": 100})).await.ok();
+    let folder = heir.folder(&heir.home, "folder").await;
+    let offered = heir.folder(&folder, "offered").await;
+    heir.give(&offered, &pia.entity).await.ok();
+    assert_eq!(pia.get("transfers").await.ok()["offers"][0]["item"], offered);
+    heir.move_into(&folder, &lent).await.ok();
+
+    root.post(&offboard(&leaver), json!({"heir": heir.entity})).await.ok();
+    assert_eq!(
+        [omar.level_on(&team.home).await, pia.level_on(&team.home).await],
+        ["read", "hidden"]
+    );
+    let adoptable = heir.get(&format!("handovers/{}", leaver.id)).await.ok()["grants"].take();
+    assert!(adoptable.to_string().contains(&pia.entity), "{adoptable}");
+    assert_eq!(pia.get("transfers").await.ok()["offers"], json!([]));
+    assert_eq!(omar.level_on(&lent).await, "write");
+    let shares = heir.get(&format!("items/{lent}/shares")).await.ok()["shares"].take();
+    let omars = shares.as_array().unwrap().iter().find(|it| it["entity"] == omar.entity).unwrap();
+    assert!(omars.to_string().contains(FAR_OFF), "{omars}");
+    assert_healthy(&drive).await;
+}
+
+#[tokio::test]
+async fn no_change_of_owner_leaves_a_file_to_be_purged_with_anothers_folder() {
+    let drive = Drive::start().await;
+    let root = administrator(&drive).await;
+    let [leaver, heir, omar] = drive.users(["leaver", "heir", "omar"]).await;
+    let strand = async |keeper: &Actor, parent: &str, owner: &Actor| {
+        let folder = keeper.folder(parent, "trashed").await;
+        let file = keeper.upload(&folder, "file", "content").await;
+        keeper.give(&file, &owner.entity).await.ok();
+        keeper.bin(&folder).await.ok();
+        (folder, file)
+    };
+    let stranded =
+        [strand(&leaver, &leaver.home, &heir).await, strand(&heir, &heir.home, &leaver).await];
+    root.post(&offboard(&leaver), json!({"heir": heir.entity})).await.ok();
+    for (folder, file) in stranded {
+        heir.delete(&format!("trash/{folder}")).await.ok();
+        assert_eq!(heir.download(&file).await, "content");
+    }
+
+    let top = omar.folder(&omar.home, "top").await;
+    let (folder, file) = strand(&omar, &top, &heir).await;
+    omar.patch(&format!("items/{top}?recursive=true"), json!({"owner": heir.entity})).await.ok();
+    omar.delete(&format!("trash/{folder}")).await.ok();
+    assert_eq!(heir.download(&file).await, "content");
     assert_healthy(&drive).await;
 }
 

@@ -1,6 +1,7 @@
 use futures_util::future::join_all;
 use serde_json::json;
 use stile_testing::drive::Drive;
+use stile_testing::drive::files::records;
 use stile_testing::eventually;
 
 use super::support::*;
@@ -45,6 +46,31 @@ async fn uploads_that_race_at_two_origins_cannot_pass_a_quota_together() {
     let last = ines.stage(form(202), "fifteen bytes!!").await;
     last.complete().await.ok();
     assert_eq!(ines.get("usage").await.ok(), json!({"used": 45, "reserved": 40, "quota": 85}));
+}
+
+#[tokio::test]
+async fn neither_a_visitor_nor_somebody_shut_out_takes_up_the_owners_room() {
+    let drive = Drive::with(&["--default-quota=10"]).await;
+    let [ines, omar] = drive.users(["ines", "omar"]).await;
+    let form = |name: &str| json!({"parent": ines.home, "name": name, "size": 10});
+    let visitor = link(&drive, &ines, &ines.home, "upload").await.holder;
+    let huge = json!({"parent": ines.home, "name": "huge", "size": 1 << 20, "multipart": true});
+    let before = records(&drive).await;
+    visitor.post("uploads", huge).await.assert_refused(507, "no room");
+    assert_eq!(records(&drive).await, before);
+
+    let visitors = visitor.stage(form("a"), "ten bytes!").await;
+    visitor.post("uploads", form("b")).await.assert_refused(507, "no room");
+    ines.share(&ines.home, &omar.entity, "write").await;
+    let omars = omar.stage(form("c"), "ten bytes!").await;
+    ines.post("uploads", form("d")).await.assert_refused(507, "no room");
+    visitors.complete().await.assert_refused(507, "no room");
+
+    ines.unshare(&ines.home, &omar.entity).await;
+    ines.upload(&ines.home, "d", "ten bytes!").await;
+    ines.share(&ines.home, &omar.entity, "write").await;
+    omars.complete().await.assert_refused(507, "no room");
+    assert_eq!(used(&ines).await, 10);
 }
 
 #[tokio::test]
