@@ -97,15 +97,15 @@ pub async fn assert_tidy(drive: &Drive) {
     left.retain(|tuple| tuple.contains("Job:") || tuple.contains("#withheldBy"));
     assert_eq!(left, [""; 0]);
     let faults = "
-        SELECT count(*) FROM stile_items AS item, LATERAL (
+        SELECT count(*) FROM stile_items AS item CROSS JOIN LATERAL (
             SELECT coalesce(sum(size), 0) AS bytes, coalesce(sum(veils), 0) AS hidden
             FROM stile_items WHERE parent = item.id
-        ) AS inside, LATERAL (
-            SELECT count(*) FILTER (WHERE relation IN ('cappedAtHidden', 'trashedBy')) AS hiding,
+        ) AS inside JOIN (
+            SELECT id, count(*) FILTER (WHERE relation IN ('cappedAtHidden', 'trashedBy')) AS hiding,
                 count(*) FILTER (WHERE relation = 'owner') AS owners,
-                count(*) FILTER (WHERE relation = 'holder' OR subject = item.parent::text) AS places
-            FROM stile_tuples WHERE object = item.id::text
-        ) AS own
+                count(*) FILTER (WHERE relation = 'holder' OR subject = parent::text) AS places
+            FROM stile_items LEFT JOIN stile_tuples ON object = id::text GROUP BY id
+        ) AS own USING (id)
         WHERE (kind = 'folder' AND size <> bytes) OR veils <> hidden + hiding
             OR owners <> 1 OR places <> 1";
     assert_eq!(drive.database.number(faults).await, 0);
