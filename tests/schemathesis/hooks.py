@@ -32,7 +32,7 @@ def before_call(_context, case, options):
         setattr(case, part, swapped(getattr(case, part), real))
     if chance.random() < SWAP_CHANCE:
         case.headers.pop("Stile-Min-Revision", None)
-    case.headers.update(world.headers)
+    case.headers.update(world.credentials(case.path))
     options["allow_redirects"] = False
 
 

@@ -24,6 +24,9 @@ class Service:
             "expires_at": [None],
         }
 
+    def credentials(self, _path):
+        return self.headers
+
     def notice(self, _method, _path, _status):
         pass
 
@@ -41,6 +44,7 @@ class Drive:
         items = [self.folder, self.file, self.file, self.user["home"]]
         entities = [f"user:{self.other['id']}", f"group:{self.groups[0]}", "anonymous"]
         ids = {
+            "admin": self.groups if "/groups" in path else [self.user["id"]],
             "groups": self.groups,
             "invitations": [self.invitation],
             "items": items,
@@ -57,6 +61,9 @@ class Drive:
             **dict.fromkeys(["permission", "permissions"], ["a:b", f"fs:{self.file}:read"]),
             **dict.fromkeys(["page_token", "cursor", "expires_at", "invitation"], [None]),
             "groups": self.groups,
+            "heir": entities[:1],
+            "link": [self.link["id"]],
+            "token": [self.link["token"]],
             "issuer": [f"user:{self.user['id']}"],
             "number": [1],
             "size": [0, 5],
@@ -66,9 +73,13 @@ class Drive:
             "access_token": [self.wopi],
         }
 
+    def credentials(self, path):
+        """The other user came first, and so is the administrator."""
+        return self.other_headers if path.startswith("/api/admin/") else self.headers
+
     def notice(self, method, path, status):
-        destroys = method in ("DELETE", "PATCH") or path.endswith(("logout", "password", "restore"))
-        if destroys and status < 300:
+        ends = ("logout", "password", "restore", "offboard")
+        if (method in ("DELETE", "PATCH") or path.endswith(ends)) and status < 300:
             self.furnish()
 
     def call(self, method, path, body=None, headers=None):
@@ -102,6 +113,7 @@ class Drive:
         self.call("DELETE", f"items/{self.trashed}")
         self.file = self.call("POST", f"uploads/{stage('file')}/complete", {})["id"]
         self.uploads = [stage("staged"), upload("parts", multipart=True)["id"]]
+        self.link = self.call("POST", f"items/{self.file}/links", {"access": "read"})
         self.wopi = self.call("POST", f"items/{self.file}/wopi")["access_token"]
         self.call("PUT", f"items/{self.folder}/shares/user:{self.other['id']}", {"level": "write"})
 
