@@ -36,7 +36,10 @@ pub async fn run(job: &mut Job, task: OffboardTask) -> Result<()> {
         let change = slice.ask(|guard| Ok(work::long(|| estate(guard, task, id))))?;
         if slice.ask(|guard| work::long(|| has_other_job(guard, &change, id)))? {
             drop(slice);
-            tokio::time::sleep(POLL_INTERVAL).await;
+            // It waits outside the head lock, since each look costs by the size of the estate.
+            while job.plan(|guard| has_other_job(guard, &estate(guard, task, id), id)).await? {
+                tokio::time::sleep(POLL_INTERVAL).await;
+            }
             continue;
         }
         let stranded = slice.ask(|guard| Ok(work::long(|| some_stranded(guard, &change))))?;
@@ -155,11 +158,6 @@ fn prevent_revival(guard: &Guard<'_, '_>, task: OffboardTask) -> Result<Vec<Chan
 /// Whether another job goes by what the leaver or their groups own.
 fn has_other_job(guard: &mut Guard<'_, '_>, estate: &OwnerChange, own: JobId) -> Result<bool> {
     let leaver = estate.from;
-    for owned in &estate.items {
-        if guard.is_withheld(owned.item)? {
-            return Ok(true);
-        }
-    }
     let tuples = guard.tuples_naming(leaver.subject());
     let mut jobs =
         tuples.iter().filter_map(|tuple| JobId::from_subject(&Subject::Set(tuple.set())));
@@ -171,6 +169,11 @@ fn has_other_job(guard: &mut Guard<'_, '_>, estate: &OwnerChange, own: JobId) ->
     }
     for group in guard.groups_of(leaver, "owner")? {
         if guard.has_job(group)? {
+            return Ok(true);
+        }
+    }
+    for owned in &estate.items {
+        if guard.is_withheld(owned.item)? {
             return Ok(true);
         }
     }

@@ -43,7 +43,7 @@ impl Guard<'_, '_> {
     }
 
     /// The part of that which holds against users: what those have reserved who may still complete
-    /// their uploads. A visitor, or somebody who has been shut out, cannot take up an owner's room.
+    /// their uploads. A visitor, or somebody who has lost access to the folder, cannot take up an owner's room.
     fn firmly_reserved(&mut self, owner: Entity) -> Result<u64> {
         let mut sum = 0_u64;
         for (upload, bytes) in Vec::from_iter(self.reservations(owner)) {

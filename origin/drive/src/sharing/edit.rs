@@ -4,8 +4,9 @@ use stile_base::{clock, work};
 use stile_engine::Time;
 use stile_wire::{Action, Change, Grant};
 
-use super::gain::{Beneficiary, END_OF_TIME, require_no_lasting_gain};
+use super::gain::{Beneficiary, require_no_lasting_gain};
 use super::share::{GRANT_RELATIONS, Share};
+use super::spans::END_OF_TIME;
 use super::what_if::WhatIf;
 use crate::access::{Admin, AdminEvenInTrash, Authorized, DriveTransaction, Guard};
 use crate::activity::{self, Event};

@@ -7,7 +7,6 @@ use stile_engine::{Engine, Filter, Scratch, Subject, Terms, Time, Tuple};
 use stile_wire::Grant;
 use utoipa::ToSchema;
 
-use super::gain::END_OF_TIME;
 use super::levels::Levels;
 use crate::access::{AddFile, Permit, Read, Write};
 use crate::error::Result;
@@ -132,7 +131,7 @@ impl Levels<'_> {
         let all = self.path(item).flat_map(|item| LinkGrant::all_on(self.engine, item));
         let mut links = Vec::from_iter(all.filter(|it| it.gives_a_level_at(self.now)));
         let kind = |link: &LinkGrant| (link.item, link.issuer, link.access.level());
-        links.sort_by_key(|link| (kind(link), Reverse(link.expires_at.unwrap_or(END_OF_TIME))));
+        links.sort_by_key(|link| (kind(link), Reverse(link.expires_at.unwrap_or(Time(i64::MAX)))));
         links.dedup_by_key(|link| kind(link));
         links
     }

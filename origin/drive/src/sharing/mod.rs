@@ -28,6 +28,7 @@ mod respond;
 mod routes;
 mod share;
 mod sources;
+mod spans;
 mod suspension;
 mod temporary;
 mod upgrade;

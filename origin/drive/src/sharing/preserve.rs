@@ -6,9 +6,9 @@ use stile_engine::{Terms, Time, Tuple};
 use stile_wire::Grant;
 
 use super::edit::ShareEdit;
-use super::gain::{END_OF_TIME, Span};
 use super::levels::Levels;
 use super::share::{GRANT_RELATIONS, Share};
+use super::spans::{END_OF_TIME, Span};
 use crate::access::Guard;
 use crate::activity::Event;
 use crate::error::Result;

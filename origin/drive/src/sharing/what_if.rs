@@ -3,8 +3,8 @@
 use stile_engine::{Engine, Scratch, Terms, Time, Tuple};
 use stile_wire::{Change, Grant};
 
-use super::gain::{END_OF_TIME, Span};
 use super::levels::Levels;
+use super::spans::{END_OF_TIME, Span};
 use crate::access::Guard;
 use crate::error::Result;
 use crate::types::{Entity, ItemId};

@@ -151,7 +151,7 @@ async fn the_heirs_own_grants_end_when_they_would_have_and_a_groups_outsiders_la
 }
 
 #[tokio::test]
-async fn no_change_of_owner_leaves_a_file_to_be_purged_with_anothers_folder() {
+async fn no_offboarding_or_transfer_leaves_a_file_to_be_purged_with_anothers_folder() {
     let drive = Drive::start().await;
     let root = administrator(&drive).await;
     let [leaver, heir, omar] = drive.users(["leaver", "heir", "omar"]).await;
