@@ -7,9 +7,8 @@ use serde::Serialize;
 use stile_drive::{BackfillPage, BackfillTotals};
 use uuid::Uuid;
 
-use super::output::{escape_controls, note, pluralize, print};
+use super::output::{escape_controls, note, pluralize, print, progress};
 use super::remote::drive::Client;
-use super::transfer::progress;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "STILE_API_KEY holds the key that the drive was started with.")]

@@ -19,7 +19,7 @@ use tokio::sync::{Mutex, mpsc, oneshot};
 use super::authors::Authors;
 use super::error::StoreError;
 use super::postgres::{ConnectionSlot, HeadLock};
-use super::transaction::{EndOfTurn, MembersSql, Reply, Transaction, Turn, plan};
+use super::transaction::{EndOfTurn, MembersSql, Probe, Reply, Transaction, Turn, plan};
 use super::writer::{commit_on, lock_head_and_catch_up, not_written};
 use super::{Shared, State, Store};
 
@@ -33,17 +33,6 @@ pub(super) struct Member {
     admit: oneshot::Sender<Result<Transaction, StoreError>>,
     probe: Option<Probe>,
     context: RequestContext,
-}
-
-/// A question that a group asks for its members, before any of them has a turn.
-///
-/// The members whose rows pass go first, and do not see the rows that each other's statements write.
-/// So of two rows that exclude each other, at most one may pass.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Probe {
-    /// Takes a JSON array of rows, as text, and selects the positions of those that pass, from 1.
-    pub query: &'static str,
-    pub row: Value,
 }
 
 struct Group {

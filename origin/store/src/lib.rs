@@ -54,7 +54,6 @@ use self::earlier_models::EarlierModels;
 pub use self::edit::Edit;
 pub use self::entries::{KeyEntry, KeyScope, StoreEntry};
 pub use self::error::StoreError;
-pub use self::group::Probe;
 use self::history::History;
 pub use self::history::{FeedStart, HistoryCursor, HistoryEntry, HistoryPage, Moment, Past};
 pub use self::import::Import;
@@ -74,7 +73,7 @@ pub use self::state::State;
 pub use self::stores::{Loaded, Stores};
 pub use self::strict::{OnDuplicate, StrictWrite};
 pub use self::tail::Commit;
-pub use self::transaction::Transaction;
+pub use self::transaction::{Probe, Transaction};
 use self::writer::Request;
 
 const COMMITS_AT_ONCE: usize = 256;

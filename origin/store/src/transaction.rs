@@ -15,7 +15,6 @@ use tokio::sync::oneshot;
 
 use super::authors::Authors;
 use super::error::StoreError;
-use super::group::Probe;
 use super::plan::{Draft, Plan, Write};
 use super::postgres::HeadLock;
 use super::writer::{commit_on, lock_head_and_catch_up};
@@ -62,6 +61,17 @@ pub(super) struct EndOfTurn {
 }
 
 pub(super) type Reply = oneshot::Sender<Result<Revision, StoreError>>;
+
+/// A question that a group asks for its members, before any of them has a turn.
+///
+/// The members whose rows pass go first, and do not see the rows that each other's statements write.
+/// So of two rows that exclude each other, at most one may pass.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probe {
+    /// Takes a JSON array of rows, as text, and selects the positions of those that pass, from 1.
+    pub query: &'static str,
+    pub row: Value,
+}
 
 impl Store {
     /// Begins a transaction, waiting for the head lock.
@@ -113,6 +123,11 @@ impl Transaction {
             return Ok(());
         }
         let lock = self.lock.as_mut().ok_or(sqlx::Error::PoolClosed)?;
+        // These rows may refer to those that the member deferred before it ran SQL of its own.
+        let earlier = self.turn.as_mut().map(|turn| std::mem::take(&mut turn.sql.deferred));
+        for (statement, row) in earlier.unwrap_or_default() {
+            lock.run_on_rows(statement, vec![row]).await?;
+        }
         Ok(lock.run_on_rows(statement, rows).await?)
     }
 

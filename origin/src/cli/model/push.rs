@@ -14,9 +14,8 @@ use stile_service::{ModelReport, PermitChange};
 use stile_wire::{StoreRef, StrandedTuples};
 
 use super::{SourceFile, compile, sources};
-use crate::cli::output::{confirm, escape_controls, note, pluralize, print};
+use crate::cli::output::{confirm, escape_controls, note, pluralize, print, progress};
 use crate::cli::remote::{Connection, Endpoint, RemoteFlags, query_string};
-use crate::cli::transfer::progress;
 use crate::cli::{input, store};
 
 const STORES_AT_ONCE: usize = 4;

@@ -1,6 +1,7 @@
 //! Prints a command's result as Keto's `--format` and `--quiet` do.
 
 mod destination;
+mod progress;
 mod table;
 mod terminal;
 pub mod yaml;
@@ -13,6 +14,7 @@ use serde_norway::Value;
 use stile_base::text::disturbs_its_line;
 
 pub use self::destination::Destination;
+pub use self::progress::progress;
 pub use self::table::Table;
 pub use self::terminal::{confirm, escape_controls, ignore_closed_pipe, note, pluralize, print};
 

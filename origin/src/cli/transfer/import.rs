@@ -14,9 +14,9 @@ use tokio::sync::mpsc;
 use tokio_util::io::ReaderStream;
 
 use super::openfga::OpenFgaFlags;
-use super::{keto, progress, tuple_counter};
+use super::{keto, tuple_counter};
 use crate::cli::input;
-use crate::cli::output::{pluralize, print};
+use crate::cli::output::{pluralize, print, progress};
 use crate::cli::remote::{Connection, Endpoint, NoResponse, RemoteFlags, bearer};
 
 #[derive(Debug, clap::Args)]

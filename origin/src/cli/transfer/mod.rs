@@ -7,20 +7,11 @@ mod keto;
 mod openfga;
 mod store_file;
 
-use std::time::Duration;
-
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 
 pub use self::export::Export;
 pub use self::import::Import;
-
-/// A progress bar, drawn on standard error if that is a terminal, and cleared when dropped.
-pub fn progress(length: Option<u64>, template: &str) -> anyhow::Result<ProgressBar> {
-    let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
-    let bar = bar.with_style(ProgressStyle::with_template(template)?);
-    bar.enable_steady_tick(Duration::from_millis(100));
-    Ok(bar.with_finish(ProgressFinish::AndClear))
-}
+use super::output::progress;
 
 fn tuple_counter() -> anyhow::Result<ProgressBar> {
     progress(None, "{spinner} {human_pos} tuples, {elapsed} {msg}")
