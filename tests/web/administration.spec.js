@@ -75,6 +75,18 @@ test("an administrator sets a quota, disables and offboards, and the heir takes 
     await section("Groups");
     await expect(entry(page, "Design")).toContainText("Owned by Hana");
     await inspectAtBothWidths(page, "admin-groups");
+    await manage(page, "Design", "Set quota");
+    await page.getByRole("textbox", { name: "Quota in GB" }).fill("2");
+    await button(page, "Save").click();
+    await expect(entry(page, "Design")).toContainText("of 2 GB used");
+    await manage(page, "Design", "Change owner");
+    const giving = dialogNamed(page, "Change the owner of Design");
+    await pick(giving, omar);
+    await inspectAtBothWidths(page, "admin-group-owner");
+    await button(giving, "Change owner").click();
+    await expect(entry(page, "Design")).toContainText(`Owned by ${MARKUP}`);
+    await page.getByRole("searchbox", { name: "Search by name" }).fill("finance");
+    await expect(page.getByText("Nothing matches that")).toBeVisible();
     await section("Activity");
     await expect(list(page, "Activity")).toContainText("Ada offboarded Leo, with Hana as heir");
     await inspectAtBothWidths(page, "admin-activity");
@@ -107,7 +119,12 @@ test("an administrator sets a quota, disables and offboards, and the heir takes 
     await expect(toast(own, "is on offer to Ada")).toBeVisible();
     expect(await levelOf(ada, file)).toBe("hidden");
 
+    const junk = await hana.folder("Junk");
+    await hana.patch(`items/${junk.id}`, { owner: `user:${ada.id}` });
     await page.goto(`${url}/handovers`);
+    await button(entry(page, "Hana offers you “Junk”"), "Decline").click();
+    await expect(entry(page, "Hana offers you “Junk”")).toHaveCount(0);
+    expect(await levelOf(ada, junk)).toBe("hidden");
     await button(entry(page, "Hana offers you “Plans”"), "Accept").click();
     await expect(page.getByText("Nothing is waiting for you")).toBeVisible();
     expect(await levelOf(ada, file)).toBe("owner");

@@ -66,6 +66,23 @@ test("a link that edits does so in its own tab, and its holder's other tabs stay
   await expectListed(other, ["Mine.txt"]);
 });
 
+test("a link shows its expiry and last use, and can be stopped at an item beneath", async ({ newUser, openAs }) => {
+  const ines = await newUser("Ines");
+  const folder = await ines.folder("Report");
+  const [, draft] = await Promise.all(["Final.txt", "Draft.txt"].map((name) => ines.file(name, folder)));
+  const { url } = await ines.post(`items/${folder.id}/links`, { access: "read", expires_at: "2120-06-01T00:00:00Z" });
+  const visitor = await openAs(null, url);
+  await expectListed(visitor, ["Draft.txt", "Final.txt"]);
+
+  const page = await openAs(ines);
+  await expect(list(await openSharing(page, folder), "Links")).toContainText(/Until .*2120.* · Last opened/);
+  await page.goto(`/folders/${folder.id}`);
+  const dialog = await openSharing(page, draft);
+  await button(dialog, "Stop links here").click();
+  await expect(dialog).toContainText("No links.");
+  await expectListed(visitor, ["Final.txt"]);
+});
+
 test("an upload link takes files, and shows and replaces nothing", async ({ newUser, openAs }) => {
   const ines = await newUser("Ines");
   const folder = await ines.folder(MARKUP);

@@ -17,6 +17,7 @@ pub(super) async fn take(request: &Request) -> Result<Option<Vec<u8>>> {
             let body = JsFuture::from(request.array_buffer()?).await?;
             Ok(Some(js_sys::Uint8Array::new(&body).to_vec()))
         }
+        None if request.body().is_none() => Ok(Some(Vec::new())),
         // A copy is slow, but a body of unknown length may prove too long half way.
         None => read_stream(request.clone()?).await,
     }

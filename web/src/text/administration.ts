@@ -78,7 +78,7 @@ export const administration = {
     ended: (sessions: number, links: number) =>
       `${plural(sessions, "# sign-in or token", "# sign-ins or tokens")} and ${plural(links, "# link", "# links")} end.`,
     grants: (heir: string, count: number) =>
-      `What they have shared (${plural(count, "# share", "# shares")}) lapses, except in their groups’ files. ${heir} can adopt it.`,
+      `What they have shared (${plural(count, "# share", "# shares")}) lapses, except within their groups. ${heir} can adopt it.`,
     told: (heir: string) => `${heir} is told, and it is logged under Activity.`,
     overQuota: (heir: string) => `${heir} will be over their quota, and can add nothing until you raise it.`,
     unread: "Choose an heir, and read what will happen.",
