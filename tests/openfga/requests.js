@@ -92,8 +92,7 @@ export const stores = [
     request("POST", "/stores", body),
   ),
   // The edge serves Keto's API too, and answers a path of neither as Keto does.
-  { ...request("GET", "/nothing"), skipsEdge: true },
-  get("/nothing"),
+  ...[request("GET", "/nothing"), get("/nothing")].map((it) => ({ ...it, skipsEdge: true })),
   { ...check(INES), key: "" },
   { ...check(INES), key: "wrong" },
   { ...request("GET", "/stores"), key: "" },

@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 use stile_testing::drive::{Actor, Drive, text};
 use stile_testing::{Call, eventually};
 
+use super::support::link;
+
 async fn upload_picture(owner: &Actor, mut form: Value, width: u32) -> String {
     let mut png = Cursor::new(Vec::new());
     RgbImage::new(width, 96).write_to(&mut png, ImageFormat::Png).unwrap();
@@ -46,6 +48,13 @@ async fn a_thumbnail_is_made_once_for_each_version_and_guarded_like_its_file() {
     assert_eq!(ines.get(&format!("{path}?content=0")).await.header("stile-cache"), Some("pass"));
     assert_eq!([omar.get(&path).await.status, drive.visitor().get(&path).await.status], [404; 2]);
 
+    let inbox = link(&drive, &ines, &ines.home, "upload").await;
+    assert_eq!(inbox.holder.get(&path).await.status, 404);
+    ines.share(&file, &omar.entity, "read").await;
+    assert_eq!(thumbnail_size(&omar, &file).await, (384, 48));
+    ines.unshare(&file, &omar.entity).await;
+    assert_eq!(omar.get(&path).await.status, 404);
+
     upload_picture(&ines, json!({"item": file}), 64).await;
     assert_eq!(thumbnail_size(&ines, &file).await, (64, 96));
     let broken = ines.upload(&ines.home, "broken.png", "no picture").await;
@@ -55,6 +64,7 @@ async fn a_thumbnail_is_made_once_for_each_version_and_guarded_like_its_file() {
 
     // The first thumbnail stays for the copy. The second is released with its source.
     ines.bin(&file).await.ok();
+    assert_eq!(ines.get(&path).await.status, 404);
     ines.delete(&format!("trash/{file}")).await.ok();
     let released = "SELECT count(*) FROM stile_blobs WHERE collect_at IS NOT NULL";
     eventually("both are released", async || drive.database.number(released).await == 2).await;
