@@ -37,6 +37,8 @@ async fn stores_keep_their_promises_through_a_few_faults() {
         Paused(Origin(1)),
         Killed(Postgres),
         Network(EdgeToOrigins, Hung),
+        // The run needs a batch in doubt, and the reply that Postgres loses may be to a model's commit.
+        Network(ClientsTo(Door::SecondOrigin), LosesReply),
     ];
     run(Product::Stores, faults, 1).await;
 }
