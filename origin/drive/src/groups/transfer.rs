@@ -91,9 +91,7 @@ impl Offer {
 pub fn plan_acceptance(guard: &mut Guard<'_, '_>, group: GroupId) -> Result<ShareEdit> {
     guard.require_heir(group)?;
     guard.require_no_job(group)?;
-    let mut edit = handover(guard, ShareEdit::default(), group, guard.user()?, |_| true)?;
-    edit.changes.extend(end_of_offer(guard, group));
-    Ok(edit)
+    handover(guard, ShareEdit::default(), group, guard.user()?, |_| true)
 }
 
 /// Plans a change of owner that needs no offer, as when the owner has left.
@@ -104,9 +102,7 @@ pub fn plan_appointment(
     heir: UserId,
 ) -> Result<ShareEdit> {
     guard.require_no_job(group)?;
-    let mut edit = handover(guard, ShareEdit::default(), group, heir, |_| true)?;
-    edit.changes.extend(end_of_offer(guard, group));
-    Ok(edit)
+    handover(guard, ShareEdit::default(), group, heir, |_| true)
 }
 
 /// Extends `earlier` with the passing of a leaver's group to their heir. Only the leaver's grants to the
@@ -120,9 +116,7 @@ pub fn plan_succession(
 ) -> Result<ShareEdit> {
     let own =
         HashSet::<_>::from_iter(guard.members(group).into_iter().chain([Entity::Group(group)]));
-    let mut edit = handover(guard, earlier, group, heir, |grantee| own.contains(&grantee))?;
-    edit.changes.extend(end_of_offer(guard, group));
-    Ok(edit)
+    handover(guard, earlier, group, heir, |grantee| own.contains(&grantee))
 }
 
 /// Plans the end of an offer, which the owner withdraws or the heir declines.
@@ -147,8 +141,8 @@ impl Drive {
     }
 }
 
-/// Extends `earlier` with the change of owner, and reissues the former owner's grants in the heir's
-/// name.
+/// Extends `earlier` with the change of owner, which ends any offer, and reissues the former owner's
+/// grants in the heir's name.
 fn handover(
     guard: &Guard<'_, '_>,
     earlier: ShareEdit,
@@ -165,6 +159,7 @@ fn handover(
     };
     edit.changes.push(Change::delete(group.owner_tuple(former)));
     edit.changes.push(Change::insert(group.owner_tuple(Entity::User(heir))));
+    edit.changes.extend(end_of_offer(guard, group));
     Ok(edit)
 }
 

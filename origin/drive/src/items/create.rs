@@ -100,10 +100,7 @@ impl<'tx> ParentFolder<'tx> {
         tx: &mut DriveTransaction,
         name: &Name,
     ) -> Result<Name> {
-        let free = siblings::first_free(tx, self.folder, name, Kind::File, 1, |guard, sibling| {
-            siblings::is_seen_by_keeper(guard, self.folder, sibling)
-        });
-        Ok(free.await?.0)
+        siblings::first_free_for_keeper(tx, self.folder, name, Kind::File).await
     }
 
     /// Makes a folder in this one. The result can be filled in turn, so one write can make a whole

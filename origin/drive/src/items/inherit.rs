@@ -29,10 +29,7 @@ pub async fn absorb_home(
 
     let row = Row::load(tx.sql()?, home).await?;
     let name = Name::sanitized(&row.name);
-    let free = siblings::first_free(tx, folder, &name, Kind::Folder, 1, |guard, sibling| {
-        siblings::is_seen_by_keeper(guard, folder, sibling)
-    });
-    let (name, _) = free.await?;
+    let name = siblings::first_free_for_keeper(tx, folder, &name, Kind::Folder).await?;
     set_name(tx, home, &name).await?;
     row.reparent(tx, folder).await?;
 

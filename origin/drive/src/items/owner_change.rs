@@ -30,15 +30,20 @@ impl OwnerChange {
         let from = guard.owner(top).ok_or(DriveError::NotFound("item"))?;
         let owned = |items: Vec<ItemId>| {
             let ownerships = items.into_iter().filter_map(|item| guard.ownership(item));
-            Vec::from_iter(ownerships.filter(|it| it.owner == from && from != to))
+            Vec::from_iter(ownerships.filter(|it| it.owner == from))
         };
-        let whole_tree = || {
-            let mut tree = guard.beneath(top);
-            let staying = guard.stranded_or_stranding(&tree, [from, to]);
-            tree.retain(|item| !staying.contains(item));
-            owned(tree)
+        let items = if from == to {
+            Vec::new()
+        } else if recursive {
+            work::long(|| {
+                let mut tree = guard.beneath(top);
+                let staying = guard.stranded_or_stranding(&tree, [from, to]);
+                tree.retain(|item| !staying.contains(item));
+                owned(tree)
+            })
+        } else {
+            owned(vec![top])
         };
-        let items = if recursive && from != to { work::long(whole_tree) } else { owned(vec![top]) };
         Ok(Self { items, from, to })
     }
 

@@ -52,6 +52,18 @@ pub async fn is_unused_name(sql: impl PgExecutor<'_>, folder: ItemId, name: &Nam
     Ok(query.bind(folder.0).bind(name.sort_key()).bind(name.as_str()).fetch_one(sql).await?)
 }
 
+/// As [`first_free`], among the names that the folder's keeper can see.
+pub(super) async fn first_free_for_keeper(
+    tx: &mut DriveTransaction,
+    folder: ItemId,
+    name: &Name,
+    kind: Kind,
+) -> Result<Name> {
+    let free =
+        first_free(tx, folder, name, kind, 1, |guard, it| is_seen_by_keeper(guard, folder, it));
+    Ok(free.await?.0)
+}
+
 /// Passes if no item in `folder` has that name, and no earlier member of the group wants it.
 pub fn unused_name_probe(folder: ItemId, name: &Name) -> Probe {
     let query = "SELECT position FROM (

@@ -8,6 +8,7 @@ use stile_wire::Grant;
 use utoipa::ToSchema;
 
 use super::levels::Levels;
+use super::spans::END_OF_TIME;
 use crate::access::{AddFile, Permit, Read, Write};
 use crate::error::Result;
 use crate::types::{Entity, ItemId, Level, LinkId};
@@ -131,7 +132,7 @@ impl Levels<'_> {
         let all = self.path(item).flat_map(|item| LinkGrant::all_on(self.engine, item));
         let mut links = Vec::from_iter(all.filter(|it| it.gives_a_level_at(self.now)));
         let kind = |link: &LinkGrant| (link.item, link.issuer, link.access.level());
-        links.sort_by_key(|link| (kind(link), Reverse(link.expires_at.unwrap_or(Time(i64::MAX)))));
+        links.sort_by_key(|link| (kind(link), Reverse(link.expires_at.unwrap_or(END_OF_TIME))));
         links.dedup_by_key(|link| kind(link));
         links
     }
