@@ -1,4 +1,4 @@
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 use stile_testing::drive::sharing::FAR_OFF;
@@ -6,6 +6,8 @@ use stile_testing::drive::{Actor, Drive, PASSWORD, text};
 
 use super::support::*;
 use crate::jobs::support::{assert_tidy, held, hold_when, make_due, start};
+
+const DEFAULT_LEASE: Duration = Duration::from_secs(2);
 
 fn offboard(leaver: &Actor) -> String {
     format!("admin/users/{}/offboard", leaver.id)
@@ -108,6 +110,31 @@ async fn the_heir_gets_all_that_the_leaver_owned_and_nobody_else_gains() {
     assert_eq!(drive.visitor().level_on(&file).await, "hidden");
     assert_tidy(&drive).await;
     assert_healthy(&drive).await;
+}
+
+#[tokio::test]
+async fn nothing_of_a_leavers_works_at_another_origin_a_lease_later() {
+    let drive = Drive::start().await;
+    let rival = drive.rival_origin().await;
+    let elsewhere = rival.url("drive");
+    let root = administrator(&drive).await;
+    let [leaver, heir] = drive.users(["leaver", "heir"]).await;
+    let file = leaver.upload(&leaver.home, "plan.odt", "first").await;
+    let token = text(&leaver.post("tokens", json!({"name": "a"})).await.ok()["token"]);
+    let holder = link(&drive, &leaver, &file, "read").await.holder;
+    let editor = leaver.edit(&file).await.at(&elsewhere);
+    let statuses = async || {
+        tokio::time::sleep(DEFAULT_LEASE).await;
+        let mut statuses = vec![editor.info().await.status];
+        for caller in [&leaver, &leaver.with_token(&token), &holder] {
+            statuses
+                .push(caller.at(&elsewhere).forgetful().get(&format!("items/{file}")).await.status);
+        }
+        statuses
+    };
+    assert_eq!(statuses().await, [200; 4]);
+    root.post(&offboard(&leaver), json!({"heir": heir.entity})).await.ok();
+    assert_eq!(statuses().await, [401; 4]);
 }
 
 #[tokio::test]
